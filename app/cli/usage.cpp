@@ -1,0 +1,1 @@
+#include "design/analysis/audio.h"

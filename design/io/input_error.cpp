@@ -1,0 +1,1 @@
+#include "design/io/input_error.h"

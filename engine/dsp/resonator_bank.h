@@ -1,0 +1,102 @@
+#pragma once
+
+#include <array>
+#include <complex>
+#include <span>
+#include <vector>
+
+#include "engine/constants.h"
+
+namespace aliquot {
+
+/// One damped sinusoid. Its response to a unit impulse, n >= 0 samples later, is
+/// Re(gain * exp((-decay + j omega) n)) in each channel. Omega must lie strictly between 0 and pi.
+struct Resonance {
+  double omega = 0;              ///< Radians a sample.
+  double decay = 0;              ///< Nepers a sample.
+  std::complex<double> left{};   ///< Gain into the left channel.
+  std::complex<double> right{};  ///< Gain into the right channel.
+  double damper_decay = 0;       ///< Nepers a sample added under a fully lowered damper.
+};
+
+/// Floats in the widest vector of any SIMD target.
+inline constexpr int kLanes = 16;
+
+struct alignas(64) Lanes : std::array<float, kLanes> {};
+
+/// kLanes resonators in Chamberlin's state-variable form, which stays in tune in `float`:
+///   low += (1 + r^2 - 2 r cos omega) * band;  band = r^2 * band - low + input.
+struct ResonatorPack {
+  Lanes band{}, low{};
+  Lanes left_band{}, left_low{}, right_band{}, right_low{};
+  Lanes loss{};         ///< 1 - r.
+  Lanes damper_loss{};  ///< The further share of r that a lowered damper takes.
+  Lanes chord_squared{};  ///< 4 sin^2(omega / 2).
+};
+
+/// Sums any number of resonator banks with one horizontal sum for each output sample.
+class ResonatorMix {
+ public:
+  /// Runs `packs` for `frames` <= kTickFrames frames. `input` may be null. `damper` is 0 to 1.
+  /// The packs must stay in place, and `input` unchanged, until finish().
+  void add(std::span<ResonatorPack> packs, const float* input, float damper, int frames) noexcept;
+
+  /// Adds everything since the last call onto `left` and `right`.
+  void finish(float* left, float* right, int frames) noexcept;
+
+  struct Job {
+    ResonatorPack* pack;
+    const float* input;
+    float damper;
+  };
+  static constexpr int kJobsInFlight = 4;
+  using Sums = std::array<Lanes, 2 * kTickFrames>;
+
+ private:
+  struct Queue {
+    std::array<Job, kJobsInFlight> jobs{};
+    int count = 0;
+  };
+  void run(Queue& queue, int frames) noexcept;
+
+  Sums sums_{};
+  Queue driven_, ringing_;
+  bool has_sums_ = false;
+};
+
+/// Resonators with a common input. Only the constructor allocates.
+class ResonatorBank {
+ public:
+  ResonatorBank() = default;
+  explicit ResonatorBank(std::span<const Resonance> resonances);
+
+  void reset() noexcept;
+
+  /// Marks every resonator as ringing. mix_into() does so itself when it has an input.
+  void wake() noexcept { awake_packs_ = static_cast<int>(packs_.size()); }
+
+  void mix_into(ResonatorMix& mix, const float* input, float damper, int frames) noexcept;
+
+  /// Adds, to each resonator in order, an impulse that arrived one sample ago.
+  void strike(std::span<const float> impulses) noexcept;
+
+  /// Multiplies every frequency by `ratio` times its designed value, keeping the ringing state.
+  void bend(double ratio) noexcept;
+
+  /// Puts trailing packs whose amplitude is under `floor` to sleep, and returns the bank's rough
+  /// amplitude. Order resonators from the longest ringing to the shortest to gain most from it.
+  float prune(float floor) noexcept;
+
+  /// Copies the ringing state of a bank of the same size.
+  void copy_state(const ResonatorBank& other) noexcept;
+
+  bool is_asleep() const noexcept { return awake_packs_ == 0; }
+  std::size_t size() const noexcept { return omegas_.size(); }
+
+ private:
+  std::vector<ResonatorPack> packs_;
+  std::vector<float> omegas_;
+  int awake_packs_ = 0;
+};
+
+}  // namespace aliquot
