@@ -7,3 +7,5 @@ target_link_libraries(aliquot_app PUBLIC aliquot_design CLI11::CLI11 PkgConfig::
 add_executable(aliquot main.cpp)
 target_link_libraries(aliquot PRIVATE aliquot_app)
 aliquot_warnings(aliquot)
+set_source_files_properties(cli/command.cpp PROPERTIES
+  COMPILE_DEFINITIONS ALIQUOT_VERSION="${PROJECT_VERSION}" COMPILE_OPTIONS -O0)  # Slow to optimise, and run once.

@@ -1,1 +1,0 @@
-#include "design/analysis/audio.h"
