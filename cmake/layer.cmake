@@ -1,5 +1,7 @@
 # Strict warnings, for the product's source only.
 function(aliquot_warnings target)
+  # GCC 12 sees an overlap in "text" + std::string that is not there.
+  target_compile_options(${target} PRIVATE $<$<CXX_COMPILER_ID:GNU>:-Wno-restrict>)
   target_compile_options(${target} PRIVATE -Wall -Wextra -Wpedantic -Wshadow -Wnon-virtual-dtor
     -Woverloaded-virtual -Wfloat-conversion $<$<BOOL:${ALIQUOT_WARNINGS_AS_ERRORS}>:-Werror>)
 endfunction()

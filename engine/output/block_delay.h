@@ -1,0 +1,49 @@
+#pragma once
+
+#include <algorithm>
+#include <vector>
+
+#include "engine/constants.h"
+
+namespace aliquot {
+
+/// A delay line that is written and read a block at a time. Its start is mirrored behind its end,
+/// so that every read is one stretch of memory, which the compiler can vectorise.
+class BlockDelay {
+ public:
+  static constexpr int kLongestRead = 2 * kTickFrames;
+
+  BlockDelay() = default;
+  explicit BlockDelay(int longest_delay) : samples_(longest_delay + 2 * kLongestRead) {
+    reset(longest_delay);
+  }
+
+  /// Empties the line. Using no more of it than is needed keeps it in the cache.
+  void reset(int longest_delay) noexcept {
+    length_ = longest_delay + kLongestRead;
+    position_ = 0;
+    std::fill_n(samples_.begin(), length_ + kLongestRead, 0.0f);
+  }
+
+  /// kLongestRead samples, starting `delay` before the next one to be written.
+  const float* read(int delay) const noexcept {
+    return &samples_[position_ - delay + (position_ < delay ? length_ : 0)];
+  }
+
+  void write(const float* input, int frames) noexcept {
+    float* const samples = samples_.data();
+    const int end = position_ + frames;
+    std::copy_n(input, frames, samples + position_);
+    if (position_ < kLongestRead)
+      std::copy(samples + position_, samples + std::min(end, kLongestRead), samples + length_ + position_);
+    if (end > length_) std::copy(samples + length_, samples + end, samples);
+    position_ = end >= length_ ? end - length_ : end;
+  }
+
+ private:
+  std::vector<float> samples_;
+  int length_ = 0;
+  int position_ = 0;
+};
+
+}  // namespace aliquot
