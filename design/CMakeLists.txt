@@ -4,3 +4,8 @@ find_package(yaml-cpp REQUIRED)
 
 aliquot_layer(aliquot_design)
 target_link_libraries(aliquot_design PUBLIC aliquot_engine Eigen3::Eigen fmt::fmt yaml-cpp Threads::Threads)
+
+# The program looks for the shipped presets beside itself, wherever the build tree is.
+if(NOT PROJECT_BINARY_DIR STREQUAL PROJECT_SOURCE_DIR)
+  file(CREATE_LINK ${PROJECT_SOURCE_DIR}/presets ${PROJECT_BINARY_DIR}/presets SYMBOLIC)
+endif()
