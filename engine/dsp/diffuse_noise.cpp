@@ -1,0 +1,175 @@
+#include "engine/dsp/diffuse_noise.h"
+
+#include <algorithm>
+#include <cmath>
+
+#undef HWY_TARGET_INCLUDE
+#define HWY_TARGET_INCLUDE "engine/dsp/diffuse_noise.cpp"
+#include <hwy/foreach_target.h>
+#include <hwy/highway.h>
+
+HWY_BEFORE_NAMESPACE();
+namespace aliquot::HWY_NAMESPACE {
+namespace hn = hwy::HWY_NAMESPACE;
+
+// `noise` holds a mid and a side sample for each frame.
+void run_diffuse_packs(DiffuseNoise::Pack* packs, const float* noise, float* left, float* right, int frames) {
+  const hn::CappedTag<float, kLanes> d;
+  using Vector = hn::Vec<decltype(d)>;
+  Vector mids[kTickFrames], sides[kTickFrames];
+  for (int t = 0; t < frames; ++t) mids[t] = sides[t] = hn::Zero(d);
+  for (std::size_t first = 0; first < kDiffuseBands; first += hn::Lanes(d)) {
+    DiffuseNoise::Pack& pack = packs[first / kLanes];
+    const std::size_t lane = first % kLanes;
+    const auto load = [&](const Lanes& values) HWY_ATTR { return hn::Load(d, values.data() + lane); };
+    const Vector coupling = load(pack.coupling), loss = load(pack.loss);
+    Vector band[4], low[4], amplitude = load(pack.amplitude);
+    for (int j = 0; j < 4; ++j) {
+      band[j] = load(pack.band[j]);
+      low[j] = load(pack.low[j]);
+    }
+    const auto band_pass = [&](int j, Vector input) HWY_ATTR {
+      const Vector last = band[j];
+      low[j] = hn::MulAdd(coupling, last, low[j]);
+      band[j] = hn::MulAdd(loss, input - last - low[j], last);
+      return band[j] + last;
+    };
+    for (int t = 0; t < frames; ++t) {
+      amplitude = hn::MulAdd(load(pack.glide), load(pack.target) - amplitude, amplitude);
+      mids[t] = hn::MulAdd(band_pass(1, band_pass(0, hn::Set(d, noise[2 * t]))), amplitude, mids[t]);
+      sides[t] = hn::MulAdd(band_pass(3, band_pass(2, hn::Set(d, noise[2 * t + 1]))),
+                            amplitude * load(pack.side_share), sides[t]);
+    }
+    for (int j = 0; j < 4; ++j) {
+      hn::Store(band[j], d, pack.band[j].data() + lane);
+      hn::Store(low[j], d, pack.low[j].data() + lane);
+    }
+    hn::Store(amplitude, d, pack.amplitude.data() + lane);
+  }
+  for (int t = 0; t < frames; ++t) {
+    left[t] += hn::GetLane(hn::SumOfLanes(d, mids[t] + sides[t]));
+    right[t] += hn::GetLane(hn::SumOfLanes(d, mids[t] - sides[t]));
+  }
+}
+
+}  // namespace aliquot::HWY_NAMESPACE
+HWY_AFTER_NAMESPACE();
+
+#if HWY_ONCE
+namespace aliquot {
+namespace {
+
+HWY_EXPORT(run_diffuse_packs);
+
+constexpr float kSilentPower = 1e-12F;
+constexpr double kNoisePower = 1.0 / 3;
+constexpr double kIncoherentAboveHz = 250;  // Longer waves reach both ears alike.
+
+// Each section is wide enough that the cascades of neighbouring bands meet near their -3 dB points.
+double section_width_hz(int band) {
+  return 1.4 * (diffuse_band_hz(band + 0.5) - diffuse_band_hz(band - 0.5));
+}
+
+}  // namespace
+
+// Glasberg and Moore's ERB-number scale.
+double diffuse_band_hz(double band) noexcept {
+  constexpr double kLowestErb = 1.5, kHighestErb = 39;
+  const double erb = kLowestErb + band * (kHighestErb - kLowestErb) / (kDiffuseBands - 1);
+  return (std::pow(10, erb / 21.4) - 1) / 0.00437;
+}
+
+double DiffuseNoise::band_shape(int band, double frequency_hz) noexcept {
+  const double centre_hz = diffuse_band_hz(band), width_hz = section_width_hz(band);
+  const double detuning = (frequency_hz - centre_hz * centre_hz / frequency_hz) / width_hz;
+  return 4 / (kPi * width_hz) / std::pow(1 + detuning * detuning, 2);
+}
+
+DiffuseNoise::DiffuseNoise(double rate_hz, double decay_scale, std::uint64_t seed) noexcept : random_(seed) {
+  for (int stage = 0; stage < kDiffuseStages; ++stage) {
+    const double decay_per_s = kDecayRateTimesT60 / (kDiffuseT60s[stage] * decay_scale);
+    tick_decays_[stage] = static_cast<float>(std::exp(-2 * decay_per_s * kTickFrames / rate_hz));
+  }
+  for (int band = 0; band < kDiffuseBands; ++band) {
+    const double centre_hz = diffuse_band_hz(band), width_hz = section_width_hz(band);
+    if (centre_hz > 0.45 * rate_hz) continue;
+    Pack& pack = packs_[band / kLanes];
+    const int lane = band % kLanes;
+    const double half_width = std::tan(kPi * width_hz / rate_hz);
+    const double loss = 2 * half_width / (1 + half_width);
+    const double side_share = centre_hz / std::hypot(centre_hz, kIncoherentAboveHz);
+    pack.loss[lane] = static_cast<float>(loss);
+    pack.coupling[lane] =
+        static_cast<float>((2 - loss) * (1 - std::cos(kTwoPi * centre_hz / rate_hz)) / loss);
+    pack.side_share[lane] = static_cast<float>(side_share);
+    // A band that opened faster than its own width allows would click.
+    pack.glide[lane] = static_cast<float>(-std::expm1(-std::min(kPi * width_hz, 600.0) / rate_hz));
+    // Each section peaks at 2, and the pair passes noise over pi / 4 of a section's width.
+    const double passed_power = kNoisePower * 16 * (kPi / 4 * width_hz) / (rate_hz / 2);
+    unit_power_gains_[band] = static_cast<float>(1 / (2 * passed_power * (1 + side_share * side_share)));
+  }
+  // The filters run ahead of their gains and keep their state in silence, so a burst starts at once.
+  silent_ = false;
+  std::array<float, kTickFrames> unheard{};
+  for (double frames = 0; frames < 0.03 * rate_hz; frames += kTickFrames) {
+    process(unheard.data(), unheard.data(), kTickFrames);
+  }
+  silent_ = true;
+}
+
+void DiffuseNoise::reset() noexcept {
+  powers_ = {};
+  for (Pack& pack : packs_) pack.target = pack.amplitude = {};
+  silent_ = true;
+}
+
+void DiffuseNoise::add(const DiffuseBurst& burst, const DiffuseBandGains& power_gains) noexcept {
+  for (int stage = 0; stage < kDiffuseStages; ++stage) {
+    for (int band = 0; band < kDiffuseBands; ++band)
+      powers_[stage][band] += burst[stage][band] * power_gains[band];
+  }
+  aim();
+}
+
+void DiffuseNoise::add(const DiffuseBurst& burst, float power_gain) noexcept {
+  DiffuseBandGains power_gains;
+  power_gains.fill(power_gain);
+  add(burst, power_gains);
+}
+
+void DiffuseNoise::tick() noexcept {
+  if (silent_) return;
+  for (int stage = 0; stage < kDiffuseStages; ++stage) {
+    for (float& power : powers_[stage]) power *= tick_decays_[stage];
+  }
+  aim();
+}
+
+void DiffuseNoise::aim() noexcept {
+  DiffuseBandGains sums{};
+  for (const auto& stage : powers_) {
+    for (int band = 0; band < kDiffuseBands; ++band) sums[band] += stage[band];
+  }
+  for (int band = 0; band < kDiffuseBands; ++band) {
+    packs_[band / kLanes].target[band % kLanes] = std::sqrt(sums[band] * unit_power_gains_[band]);
+  }
+  silent_ = false;
+  if (std::ranges::all_of(sums, [](float power) { return power < kSilentPower; })) reset();
+}
+
+void DiffuseNoise::process(float* left, float* right, int frames) noexcept {
+  if (silent_) return;
+  float noise[2 * kTickFrames];
+  for (int i = 0; i < 2 * frames; ++i) noise[i] = random_.bipolar();
+  HWY_DYNAMIC_DISPATCH(run_diffuse_packs)(packs_.data(), noise, left, right, frames);
+}
+
+void DiffuseNoise::copy_state(const DiffuseNoise& other) noexcept {
+  packs_ = other.packs_;
+  powers_ = other.powers_;
+  random_ = other.random_;
+  silent_ = other.silent_;
+}
+
+}  // namespace aliquot
+#endif

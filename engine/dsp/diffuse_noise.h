@@ -1,0 +1,60 @@
+#pragma once
+
+#include <array>
+#include <cstdint>
+
+#include "engine/dsp/random.h"
+#include "engine/dsp/resonator_bank.h"
+
+namespace aliquot {
+
+inline constexpr int kDiffuseBands = 2 * kLanes;
+inline constexpr std::array<double, 6> kDiffuseT60s = {0.06, 0.14, 0.32, 0.7, 1.5, 3.2};
+inline constexpr int kDiffuseStages = static_cast<int>(kDiffuseT60s.size());
+
+/// Bands are evenly spaced in auditory bandwidths from 40 Hz to 15 kHz; `band` may be fractional.
+double diffuse_band_hz(double band) noexcept;
+
+/// The power, summed over both channels, that starts in each band and dies with each decay time.
+using DiffuseBurst = std::array<std::array<float, kDiffuseBands>, kDiffuseStages>;
+using DiffuseBandGains = std::array<float, kDiffuseBands>;
+
+/// What remains of a knock once its modes are too dense to tell apart: noise that dies away in each
+/// band (Polack's model of reverberation). Independent noises add as powers, so one generator serves
+/// any number of bursts at a fixed cost.
+class DiffuseNoise {
+ public:
+  /// `decay_scale` multiplies every decay time.
+  DiffuseNoise(double rate_hz, double decay_scale, std::uint64_t seed) noexcept;
+
+  void reset() noexcept;
+  void add(const DiffuseBurst& burst, const DiffuseBandGains& power_gains) noexcept;
+  void add(const DiffuseBurst& burst, float power_gain) noexcept;
+  void tick() noexcept;
+
+  /// Adds onto `left` and `right`.
+  void process(float* left, float* right, int frames) noexcept;
+
+  bool is_silent() const noexcept { return silent_; }
+  void copy_state(const DiffuseNoise& other) noexcept;
+
+  /// The share of a band's power, per hertz, that lies at `frequency_hz`.
+  static double band_shape(int band, double frequency_hz) noexcept;
+
+  struct Pack {
+    Lanes coupling{}, loss{}, glide{}, side_share{}, target{}, amplitude{};
+    std::array<Lanes, 4> band{}, low{};  // Two sections for the mid signal, two for the side.
+  };
+
+ private:
+  void aim() noexcept;
+
+  std::array<Pack, kDiffuseBands / kLanes> packs_{};
+  DiffuseBurst powers_{};
+  DiffuseBandGains unit_power_gains_{};
+  std::array<float, kDiffuseStages> tick_decays_{};
+  Random random_;
+  bool silent_ = true;
+};
+
+}  // namespace aliquot

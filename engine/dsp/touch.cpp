@@ -1,0 +1,87 @@
+#include "engine/dsp/touch.h"
+
+#include <algorithm>
+#include <cmath>
+#include <complex>
+
+#include "engine/constants.h"
+
+namespace aliquot {
+namespace {
+
+constexpr float kButterworthDamping = std::numbers::sqrt2_v<float>;
+constexpr float kNepersPerDb = std::numbers::ln10_v<float> / 20;
+
+}  // namespace
+
+TouchGainsDb touch_at(const TouchCurve& curve, float velocity) noexcept {
+  if (curve.empty()) return {};
+  const auto above = std::ranges::upper_bound(curve, velocity, {}, &TouchPoint::velocity);
+  if (above == curve.begin()) return curve.front().gains_db;
+  if (above == curve.end()) return curve.back().gains_db;
+  const TouchPoint& below = *(above - 1);
+  const float share = (velocity - below.velocity) / (above->velocity - below.velocity);
+  TouchGainsDb gains_db;
+  for (int band = 0; band < kTouchBands; ++band) {
+    gains_db[band] = std::lerp(below.gains_db[band], above->gains_db[band], share);
+  }
+  return gains_db;
+}
+
+float touch_band_position(double frequency_hz) noexcept {
+  return static_cast<float>(std::clamp(std::log2(frequency_hz / kLowestTouchBandHz), 0.0, kTouchBands - 1.0));
+}
+
+TouchFilter::TouchFilter(double rate_hz) noexcept {
+  double corner_hz = kLowestTouchBandHz * std::numbers::sqrt2;
+  for (Shelf& shelf : shelves_) {
+    shelf.corner = static_cast<float>(std::tan(kPi * std::min(corner_hz / rate_hz, 0.45)));
+    corner_hz *= 2;
+  }
+  start({});
+}
+
+void TouchFilter::start(const TouchGainsDb& gains_db) noexcept {
+  gain_ = std::exp(gains_db[0] * kNepersPerDb);
+  for (std::size_t i = 0; i < shelves_.size(); ++i) {
+    Shelf& shelf = shelves_[i];
+    const float fourth_root = std::exp((gains_db[i + 1] - gains_db[i]) * kNepersPerDb / 4);
+    const float root = fourth_root * fourth_root;
+    shelf.g = shelf.corner * fourth_root;
+    shelf.scale = 1 / (1 + shelf.g * (shelf.g + kButterworthDamping));
+    shelf.high_gain = root * root;
+    shelf.band_gain = root * kButterworthDamping;
+    shelf.band_state = shelf.low_state = 0;
+  }
+}
+
+void TouchFilter::process(float* samples, int frames) noexcept {
+  auto shelves = shelves_;  // A local copy cannot alias the samples, so it stays in registers.
+  for (int frame = 0; frame < frames; ++frame) {
+    float value = samples[frame] * gain_;
+    for (Shelf& shelf : shelves) {
+      const float high =
+          (value - ((shelf.g + kButterworthDamping) * shelf.band_state + shelf.low_state)) * shelf.scale;
+      const float band = shelf.g * high + shelf.band_state;
+      const float low = shelf.g * band + shelf.low_state;
+      shelf.band_state = band + shelf.g * high;
+      shelf.low_state = low + shelf.g * band;
+      value = shelf.high_gain * high + shelf.band_gain * band + low;
+    }
+    samples[frame] = value;
+  }
+  shelves_ = shelves;
+}
+
+double TouchFilter::gain_db(double omega) const noexcept {
+  const double warped = std::tan(omega / 2);
+  double power = static_cast<double>(gain_) * gain_;
+  for (const Shelf& shelf : shelves_) {
+    const double ratio = warped / shelf.g;
+    power *= std::norm(std::complex(1 - shelf.high_gain * ratio * ratio, shelf.band_gain * ratio)) /
+             std::norm(std::complex(1 - ratio * ratio, kButterworthDamping * ratio));
+  }
+  return 10 * std::log10(power);
+}
+
+}  // namespace aliquot

@@ -1,0 +1,100 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "engine/constants.h"
+
+namespace aliquot {
+
+/// A second-order allpass: the bilinear transform of an analogue one at tan(omega / 2) = `corner`.
+struct Allpass {
+  double corner = 1;
+  double damping = 1;  ///< 1 / Q.
+
+  /// Radians of lag, from 0 to 2 pi, where tan(omega / 2) is `warped`.
+  double lag(double warped) const noexcept;
+};
+
+/// Any stable biquad, in a state-variable form that keeps low poles in place in `float`:
+///   low += coupling * band;  next = band + loss * (x - low - band);
+///   y = direct * x + band_gain * (band + next) + low_gain * low.
+/// The defaults pass their input through; direct = 1, band_gain = -1 is an allpass.
+struct LoopSection {
+  float coupling = 0, loss = 0;
+  float direct = 1, band_gain = 0, low_gain = 0;
+
+  static LoopSection from_biquad(double b0, double b1, double b2, double a1, double a2) noexcept;
+  static LoopSection from_allpass(const Allpass& allpass) noexcept;
+};
+
+inline constexpr int kMaxLossSections = 3;
+
+/// A string as one loop: delay line, fractional delay, dispersion, loop filter and damper.
+struct WaveguideModel {
+  double omega = 1;  ///< The first partial, in radians a sample.
+  int delay_samples = 1;
+  double fraction_samples = 1;  ///< The first-order allpass's delay at low frequencies.
+  std::vector<Allpass> dispersion;
+  std::vector<LoopSection> loss;
+  double loss_lag = 0;  ///< Radians by which `loss` delays the first partial.
+  float gain = 0;
+
+  /// A lowered damper takes `damper_nepers` from every round trip, and `damper_treble_nepers` more
+  /// above the corner of a one-pole filter with the coefficient `damper_smoothing`.
+  float damper_nepers = 0, damper_treble_nepers = 0, damper_smoothing = 1;
+};
+
+/// One string's state. A WaveguideBank runs it together with others.
+class Waveguide {
+ public:
+  /// How far down bend() can go.
+  static constexpr double kLowestBendRatio = 0.25;
+
+  Waveguide() = default;
+  explicit Waveguide(WaveguideModel model);
+
+  /// Before WaveguideBank::process() the force on the string, and after it the wave at the bridge.
+  alignas(64) std::array<float, kTickFrames> block{};
+
+  /// 0 is a raised damper and 1 a lowered one. The loss glides there within a tick or two.
+  void set_damper(float amount) noexcept;
+
+  /// The root-mean-square wave over the last round trip.
+  float level() const noexcept;
+
+  const WaveguideModel& model() const noexcept { return model_; }
+
+  /// Whether this string can carry on from the state of `other` without a break.
+  bool can_continue(const Waveguide& other) const noexcept;
+
+ private:
+  friend class WaveguideBank;
+
+  struct SectionState {
+    float band = 0, low = 0;
+  };
+  struct Scalars {
+    float fraction_input = 0, fraction_output = 0;
+    float damper_low = 0, damper_gain = 1, damper_cut = 0;
+  };
+
+  void reset() noexcept;
+  void bend(double ratio) noexcept;
+  void copy_state(const Waveguide& other) noexcept;
+  float past(int age_samples) const noexcept { return line_[(position_ - age_samples) & mask_]; }
+
+  WaveguideModel model_;
+  std::vector<float> line_;
+  unsigned mask_ = 0, position_ = 0;
+  int delay_samples_ = 1;
+  float fraction_coefficient_ = 0;
+  std::vector<LoopSection> dispersion_;
+  std::vector<SectionState> dispersion_states_;
+  std::array<SectionState, kMaxLossSections> loss_states_{};
+  Scalars scalars_;
+  float damper_amount_ = 0, damper_gain_target_ = 1, damper_cut_target_ = 0;
+  int period_samples_ = 1;
+};
+
+}  // namespace aliquot

@@ -1,0 +1,156 @@
+#include "engine/dsp/waveguide_bank.h"
+
+#include <algorithm>
+#include <functional>
+#include <numeric>
+
+namespace aliquot {
+
+WaveguideBank::WaveguideBank(std::vector<WaveguideModel> models)
+    : stiffest_first_(models.size()), awake_(models.size()), lanes_(waveguide_pack_lanes()) {
+  strings_.reserve(models.size());
+  for (WaveguideModel& model : models) strings_.emplace_back(std::move(model));
+  const auto sections = [this](int index) { return strings_[index].dispersion_.size(); };
+  std::iota(stiffest_first_.begin(), stiffest_first_.end(), 0);
+  std::ranges::stable_sort(stiffest_first_, std::greater(), sections);
+  for (std::size_t first = 0; first < strings_.size(); first += lanes_) {
+    groups_.emplace_back().pack.dispersion.resize(sections(stiffest_first_[first]));
+  }
+}
+
+void WaveguideBank::wake(int index) noexcept {
+  if (awake_[index]) return;
+  unpack();
+  awake_[index] = true;
+}
+
+void WaveguideBank::sleep(int index) noexcept {
+  if (!awake_[index]) return;
+  unpack();
+  awake_[index] = false;
+  strings_[index].reset();
+}
+
+void WaveguideBank::bend(int index, double ratio) noexcept {
+  unpack();
+  strings_[index].bend(ratio);
+}
+
+void WaveguideBank::continue_from(const WaveguideBank& other, int index) noexcept {
+  unpack();
+  awake_[index] = true;
+  strings_[index].copy_state(other.strings_[index]);
+  for (const Group& group : std::span(other.groups_).first(other.groups_in_use_)) {
+    for (int lane = 0; lane < group.size; ++lane) {
+      if (group.strings[lane] == index) save_lane(group.pack, lane, strings_[index]);
+    }
+  }
+}
+
+void WaveguideBank::load_lane(const Waveguide& string, WaveguidePack& pack, int lane) noexcept {
+  const WaveguideModel& model = string.model_;
+  pack.fraction_coefficient[lane] = string.fraction_coefficient_;
+  pack.fraction_input[lane] = string.scalars_.fraction_input;
+  pack.fraction_output[lane] = string.scalars_.fraction_output;
+  pack.gain[lane] = model.gain;
+  pack.damper_smoothing[lane] = model.damper_smoothing;
+  pack.damper_low[lane] = string.scalars_.damper_low;
+  pack.damper_gain[lane] = string.scalars_.damper_gain;
+  pack.damper_cut[lane] = string.scalars_.damper_cut;
+  for (std::size_t i = 0; i < kMaxLossSections; ++i) {
+    const LoopSection section = i < model.loss.size() ? model.loss[i] : LoopSection{};
+    WaveguidePack::LossLanes& lanes = pack.loss[i];
+    lanes.coupling[lane] = section.coupling;
+    lanes.loss[lane] = section.loss;
+    lanes.direct[lane] = section.direct;
+    lanes.band_gain[lane] = section.band_gain;
+    lanes.low_gain[lane] = section.low_gain;
+    lanes.band[lane] = string.loss_states_[i].band;
+    lanes.low[lane] = string.loss_states_[i].low;
+  }
+  for (std::size_t i = 0; i < string.dispersion_.size(); ++i) {
+    WaveguidePack::AllpassLanes& lanes = pack.dispersion[i];
+    lanes.coupling[lane] = string.dispersion_[i].coupling;
+    lanes.loss[lane] = string.dispersion_[i].loss;
+    lanes.band[lane] = string.dispersion_states_[i].band;
+    lanes.low[lane] = string.dispersion_states_[i].low;
+  }
+}
+
+void WaveguideBank::save_lane(const WaveguidePack& pack, int lane, Waveguide& string) noexcept {
+  string.scalars_ = {pack.fraction_input[lane], pack.fraction_output[lane], pack.damper_low[lane],
+                     pack.damper_gain[lane], pack.damper_cut[lane]};
+  for (std::size_t i = 0; i < string.model_.loss.size(); ++i) {
+    string.loss_states_[i] = {pack.loss[i].band[lane], pack.loss[i].low[lane]};
+  }
+  for (std::size_t i = 0; i < string.dispersion_.size(); ++i) {
+    string.dispersion_states_[i] = {pack.dispersion[i].band[lane], pack.dispersion[i].low[lane]};
+  }
+}
+
+void WaveguideBank::unpack() noexcept {
+  for (const Group& group : std::span(groups_).first(groups_in_use_)) {
+    for (int lane = 0; lane < group.size; ++lane) save_lane(group.pack, lane, strings_[group.strings[lane]]);
+  }
+  groups_in_use_ = 0;
+  packed_ = false;
+}
+
+void WaveguideBank::repack() noexcept {
+  Group* group = nullptr;
+  for (const int index : stiffest_first_) {
+    if (!awake_[index]) continue;
+    const Waveguide& string = strings_[index];
+    if (group == nullptr || group->size == lanes_) {
+      group = &groups_[groups_in_use_++];
+      group->size = 0;
+      group->shortest_delay_samples = kTickFrames;
+      WaveguidePack& pack = group->pack;
+      pack.gain = {};  // Spare lanes stay silent.
+      pack.loss_sections = 0;
+      pack.dispersion_sections = static_cast<int>(string.dispersion_.size());
+      std::fill_n(pack.dispersion.begin(), pack.dispersion_sections, WaveguidePack::AllpassLanes{});
+    }
+    load_lane(string, group->pack, group->size);
+    group->pack.loss_sections =
+        std::max(group->pack.loss_sections, static_cast<int>(string.model_.loss.size()));
+    group->shortest_delay_samples = std::min(group->shortest_delay_samples, string.delay_samples_);
+    group->strings[group->size++] = index;
+  }
+  packed_ = true;
+}
+
+void WaveguideBank::process(int frames) noexcept {
+  if (!packed_) repack();
+  for (Group& group : std::span(groups_).first(groups_in_use_)) {
+    for (int lane = 0; lane < group.size; ++lane) {
+      const Waveguide& string = strings_[group.strings[lane]];
+      group.pack.damper_gain_target[lane] = string.damper_gain_target_;
+      group.pack.damper_cut_target[lane] = string.damper_cut_target_;
+    }
+    // A wave cannot be read before it has been written, which limits each run to the shortest line.
+    const int shortest = group.shortest_delay_samples;
+    const int step = shortest >= 4 ? shortest / 4 * 4 : shortest;
+    for (int first = 0; first < frames; first += step) run(group, first, std::min(step, frames - first));
+  }
+}
+
+void WaveguideBank::run(Group& group, int first_frame, int frames) noexcept {
+  for (int lane = 0; lane < group.size; ++lane) {
+    const Waveguide& string = strings_[group.strings[lane]];
+    const float* line = string.line_.data();
+    const unsigned start = string.position_ - string.delay_samples_, mask = string.mask_;
+    for (int t = 0; t < frames; ++t) waves_[t][lane] = line[(start + t) & mask];
+  }
+  filter_waveguide_pack(group.pack, waves_.data(), frames);
+  for (int lane = 0; lane < group.size; ++lane) {
+    Waveguide& string = strings_[group.strings[lane]];
+    float* line = string.line_.data();
+    float* block = string.block.data() + first_frame;
+    const unsigned start = string.position_, mask = string.mask_;
+    for (int t = 0; t < frames; ++t) line[(start + t) & mask] = block[t] += waves_[t][lane];
+    string.position_ += frames;
+  }
+}
+
+}  // namespace aliquot

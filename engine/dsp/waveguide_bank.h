@@ -1,0 +1,59 @@
+#pragma once
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include "engine/dsp/waveguide.h"
+#include "engine/dsp/waveguide_pack.h"
+
+namespace aliquot {
+
+/// Runs the strings that are awake, packed into full vectors with others of like stiffness.
+/// Only the constructor allocates.
+class WaveguideBank {
+ public:
+  explicit WaveguideBank(std::vector<WaveguideModel> models);
+
+  Waveguide& operator[](int index) noexcept { return strings_[index]; }
+  const Waveguide& operator[](int index) const noexcept { return strings_[index]; }
+
+  void wake(int index) noexcept;
+
+  /// Silences the string, which then costs nothing.
+  void sleep(int index) noexcept;
+
+  /// Retunes the string to `ratio` times its designed pitch while it rings.
+  void bend(int index, double ratio) noexcept;
+
+  /// Wakes the string with the state of its counterpart in `other`; see Waveguide::can_continue().
+  void continue_from(const WaveguideBank& other, int index) noexcept;
+
+  /// Turns each waking string's `block` from force into sound.
+  void process(int frames) noexcept;
+
+ private:
+  struct Group {
+    WaveguidePack pack;
+    std::array<int, kLanes> strings{};
+    int size = 0;
+    int shortest_delay_samples = 0;
+  };
+
+  static void load_lane(const Waveguide& string, WaveguidePack& pack, int lane) noexcept;
+  static void save_lane(const WaveguidePack& pack, int lane, Waveguide& string) noexcept;
+  void unpack() noexcept;
+  void repack() noexcept;
+  void run(Group& group, int first_frame, int frames) noexcept;
+
+  std::vector<Waveguide> strings_;
+  std::vector<int> stiffest_first_;
+  std::vector<bool> awake_;
+  std::vector<Group> groups_;
+  std::array<Lanes, kTickFrames> waves_{};
+  int lanes_;
+  int groups_in_use_ = 0;
+  bool packed_ = false;  // While true, filter states live in the packs and not in the strings.
+};
+
+}  // namespace aliquot

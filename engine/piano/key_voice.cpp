@@ -1,0 +1,182 @@
+#include "engine/piano/key_voice.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace aliquot {
+namespace {
+
+constexpr float kInaudible = 4e-6F;          // -108 dB of full scale.
+constexpr float kHiddenByOwnString = 2e-3F;  // -54 dB.
+constexpr double kTouchTailS = 0.008;        // The lowest shelf has died by then.
+constexpr float kRestrikeLossNepers = 0.6F;  // What an equal blow's felt takes from the ringing string.
+constexpr float kSpeedScatter = 0.015F;
+constexpr float kFeltScatter = 0.06F;
+constexpr float kKnockScatter = 0.12F;
+
+// The shifted action strikes with unworn felt and misses a string, which then rings out of phase
+// with the others: less prompt sound, and more of the unison's other modes (Weinreich, 1977).
+constexpr float kSoftPedalFeltOctaves = -2.6F;
+constexpr float kSoftPedalStringLoss = 0.33F;
+constexpr float kSoftPedalBeatLoss = 0.08F;
+
+using TouchGains = std::array<float, kTouchBands + 1>;
+
+float gain_between_bands(const TouchGains& gains, float position) noexcept {
+  const int band = static_cast<int>(position);
+  return gains[band] + (position - static_cast<float>(band)) * (gains[band + 1] - gains[band]);
+}
+
+}  // namespace
+
+KeyVoice::KeyVoice(const KeyModel& model, double rate_hz)
+    : model_(&model),
+      rate_hz_(rate_hz),
+      hammer_(model.hammer, rate_hz),
+      touch_(rate_hz),
+      partials_(model.partial_taps),
+      beats_(model.beats),
+      phantoms_(model.phantoms),
+      knock_(model.knock),
+      knock_impulses_(model.knock.size()) {
+  for (int band = 0; band < kDiffuseBands; ++band) {
+    diffuse_band_positions_[band] = touch_band_position(diffuse_band_hz(band));
+  }
+}
+
+void KeyVoice::strike(const Blow& blow, DiffuseNoise& diffuse, Random& random) noexcept {
+  if (string_rings_) absorb_ringing(blow.speed_m_s);
+  const float speed_scatter = std::exp(kSpeedScatter * blow.variation * random.bipolar());
+  const float felt_octaves =
+      kFeltScatter * blow.variation * random.bipolar() + kSoftPedalFeltOctaves * blow.soft_pedal;
+  hammer_.strike(blow.speed_m_s * speed_scatter, std::exp2(felt_octaves));
+  const TouchGainsDb touch_db = touch_at(model_->touch, blow.velocity);
+  touch_.start(touch_db);
+  partials_.transpose(blow.bend_ratio);
+  motion_.string_drive = 1 - kSoftPedalStringLoss * blow.soft_pedal;
+  motion_.beat_drive = 1 - kSoftPedalBeatLoss * blow.soft_pedal;
+  motion_.phantom_drive = blow.strength * motion_.string_drive;
+  motion_.touch_tail_frames = static_cast<int>(kTouchTailS * rate_hz_);
+  motion_.last_speed_m_s = blow.speed_m_s;
+  motion_.peak_level = 0;
+  string_rings_ = true;
+  strike_knock(blow, diffuse, random);
+}
+
+// Felt pressed on a ringing string damps it for one round trip, which keeps repeated notes from piling
+// up. A blow that is weak against the ringing barely touches it.
+void KeyVoice::absorb_ringing(float speed_m_s) noexcept {
+  const float share_left = motion_.peak_level > 0 ? level_ / motion_.peak_level : 1;
+  const float firmness = std::min(1.0F, speed_m_s / (motion_.last_speed_m_s * share_left + 1e-6F));
+  motion_.contact_ticks = 2 + static_cast<int>(kTwoPi / model_->string.omega / kTickFrames);
+  const double contact_s = motion_.contact_ticks * kTickFrames / rate_hz_;
+  motion_.contact_damper = static_cast<float>(kRestrikeLossNepers * firmness * firmness /
+                                              (model_->damper.decay_per_s * contact_s));
+}
+
+void KeyVoice::strike_knock(const Blow& blow, DiffuseNoise& diffuse, Random& random) noexcept {
+  const TouchGainsDb touch_db = touch_at(model_->knock_touch, blow.velocity);
+  TouchGains gains{};
+  for (int band = 0; band < kTouchBands; ++band) {
+    gains[band] = blow.knock_gain * motion_.string_drive * std::pow(10.0F, touch_db[band] / 20);
+  }
+  for (std::size_t i = 0; i < knock_impulses_.size(); ++i) {
+    knock_impulses_[i] = gain_between_bands(gains, model_->knock_band_positions[i]) *
+                         (1 + kKnockScatter * blow.variation * random.bipolar());
+  }
+  knock_.strike(knock_impulses_);
+  DiffuseBandGains power_gains;
+  for (int band = 0; band < kDiffuseBands; ++band) {
+    const float gain = gain_between_bands(gains, diffuse_band_positions_[band]);
+    power_gains[band] = gain * gain;
+  }
+  diffuse.add(model_->diffuse, power_gains);
+}
+
+void KeyVoice::bend(double ratio) noexcept {
+  beats_.bend(ratio);
+  phantoms_.bend(ratio);
+}
+
+const float* KeyVoice::next_force(int frames) noexcept {
+  if (motion_.touch_tail_frames <= 0) return nullptr;
+  hammer_.process(force_.data(), frames);
+  touch_.process(force_.data(), frames);
+  return force_.data();
+}
+
+void KeyVoice::excite(Waveguide& string, float damper, ResonatorMix& bridge, int frames) noexcept {
+  const float* force = next_force(frames);
+  if (force != nullptr) {
+    for (int t = 0; t < frames; ++t) phantom_force_[t] = force[t] * motion_.phantom_drive;
+  }
+  const bool driven = force != nullptr || partials_.is_active();
+  if (driven) {
+    partials_.process(force, string.block.data(), frames);
+    for (int t = 0; t < frames; ++t) {
+      beat_force_[t] = string.block[t] * motion_.beat_drive;
+      string.block[t] *= motion_.string_drive;
+    }
+  } else {
+    string.block = {};
+  }
+  if (motion_.contact_ticks > 0) damper += motion_.contact_damper;
+  string.set_damper(damper);
+  beats_.mix_into(bridge, driven ? beat_force_.data() : nullptr, damper, frames);
+  phantoms_.mix_into(bridge, force != nullptr ? phantom_force_.data() : nullptr, damper, frames);
+}
+
+void KeyVoice::tick() noexcept {
+  if (motion_.contact_ticks > 0) --motion_.contact_ticks;
+  if (motion_.touch_tail_frames > 0 && !hammer_.in_contact()) motion_.touch_tail_frames -= kTickFrames;
+}
+
+void KeyVoice::prune(const Waveguide& string, float damper, float masking_floor) noexcept {
+  const float passing_floor = std::max(kInaudible, masking_floor);
+  knock_.prune(passing_floor);
+  if (!string_rings_) return;
+  const float floor = damper > 0.5F ? passing_floor : kInaudible;
+  // Resonators are measured by their peak, and the waveguide by its root mean square.
+  const float string_level = string.level() * std::numbers::sqrt2_v<float>;
+  if (motion_.touch_tail_frames > 0 || partials_.is_active()) {
+    level_ = std::max(level_, string_level);
+    return;
+  }
+  const float resonator_floor = std::max(floor, kHiddenByOwnString * std::min(level_, string_level));
+  level_ = std::hypot(string_level, beats_.prune(resonator_floor), phantoms_.prune(resonator_floor));
+  motion_.peak_level = std::max(motion_.peak_level, level_);
+  if (level_ < floor) silence_string();
+}
+
+void KeyVoice::silence_string() noexcept {
+  hammer_.reset();
+  partials_.reset();
+  beats_.reset();
+  phantoms_.reset();
+  motion_ = {};
+  level_ = 0;
+  string_rings_ = false;
+}
+
+void KeyVoice::reset() noexcept {
+  silence_string();
+  knock_.reset();
+}
+
+bool KeyVoice::can_continue(const KeyVoice& other) const noexcept {
+  return beats_.size() == other.beats_.size() && phantoms_.size() == other.phantoms_.size();
+}
+
+void KeyVoice::copy_state(const KeyVoice& other) noexcept {
+  if (other.hammer_.in_contact()) hammer_.continue_from(other.hammer_);
+  touch_ = other.touch_;
+  partials_.copy_state(other.partials_);
+  beats_.copy_state(other.beats_);
+  phantoms_.copy_state(other.phantoms_);
+  knock_.copy_state(other.knock_);
+  motion_ = other.motion_;
+  level_ = other.level_;
+  string_rings_ = other.string_rings_;
+}
+
+}  // namespace aliquot

@@ -1,0 +1,76 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "engine/dsp/burst_filter.h"
+#include "engine/dsp/random.h"
+#include "engine/piano/piano_model.h"
+
+namespace aliquot {
+
+struct Blow {
+  float velocity = 0;
+  float speed_m_s = 0;
+  float strength = 0;  ///< The speed relative to the reference speed.
+  float knock_gain = 0;
+  float soft_pedal = 0;  ///< 0 to 1.
+  float variation = 0;
+  double bend_ratio = 1;
+};
+
+/// One key's hammer and resonators. Its waveguide lives in the piano's bank and is passed in.
+class KeyVoice {
+ public:
+  KeyVoice(const KeyModel& model, double rate_hz);
+
+  void strike(const Blow& blow, DiffuseNoise& diffuse, Random& random) noexcept;
+  void bend(double ratio) noexcept;
+
+  /// Fills the string's block with force, and queues the resonators that share that force.
+  void excite(Waveguide& string, float damper, ResonatorMix& bridge, int frames) noexcept;
+  void knock_into(ResonatorMix& air, int frames) noexcept { knock_.mix_into(air, nullptr, 0, frames); }
+
+  void tick() noexcept;
+
+  /// Measures the voice, and puts to sleep what has become inaudible. `masking_floor` is what the
+  /// rest of the piano hides for a moment; it applies only to sounds that are about to end anyway.
+  void prune(const Waveguide& string, float damper, float masking_floor) noexcept;
+
+  void reset() noexcept;
+  bool can_continue(const KeyVoice& other) const noexcept;
+  void copy_state(const KeyVoice& other) noexcept;
+
+  bool string_rings() const noexcept { return string_rings_; }
+  bool knock_rings() const noexcept { return !knock_.is_asleep(); }
+  float level() const noexcept { return level_; }
+
+ private:
+  void strike_knock(const Blow& blow, DiffuseNoise& diffuse, Random& random) noexcept;
+  void absorb_ringing(float speed_m_s) noexcept;
+  const float* next_force(int frames) noexcept;
+  void silence_string() noexcept;
+
+  using Block = std::array<float, kTickFrames>;
+  const KeyModel* model_;
+  double rate_hz_;
+  Hammer hammer_;
+  TouchFilter touch_;
+  BurstFilter partials_;
+  ResonatorBank beats_, phantoms_, knock_;
+  std::vector<float> knock_impulses_;
+  std::array<float, kDiffuseBands> diffuse_band_positions_{};
+  Block force_{}, beat_force_{}, phantom_force_{};
+
+  struct Motion {
+    float string_drive = 1, beat_drive = 1, phantom_drive = 1;
+    int touch_tail_frames = 0;
+    int contact_ticks = 0;
+    float contact_damper = 0;
+    float last_speed_m_s = 0, peak_level = 0;
+  } motion_;
+  float level_ = 0;
+  bool string_rings_ = false;
+};
+
+}  // namespace aliquot

@@ -1,0 +1,258 @@
+#include "engine/piano/piano.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace aliquot {
+namespace {
+
+constexpr float kSlowestSoundingVelocity = 2;  // A slower key lifts its damper, but its hammer falls short.
+constexpr float kWidestBendAtStrike = 2.01F;   // Past this the nearest key is struck instead.
+constexpr int kBendsPerTick = 8;
+constexpr double kPruneIntervalS = 0.03;
+constexpr double kMechanismSettlesS = 0.4;
+constexpr float kInaudible = 4e-6F;
+constexpr float kHiddenByLoudestKey = 1e-3F;
+constexpr float kLevelOfFullDamperNoise = 0.1F;
+
+std::vector<WaveguideModel> string_models(const PianoModel& model) {
+  std::vector<WaveguideModel> strings;
+  for (const KeyModel& key : model.keys) strings.push_back(key.string);
+  return strings;
+}
+
+float at_velocity(const std::array<float, kMidiKeys + 1>& table, float velocity) noexcept {
+  const float clamped = std::clamp(velocity, 0.0F, kMidiKeys - 0.001F);
+  const int below = static_cast<int>(clamped);
+  return std::lerp(table[below], table[below + 1], clamped - static_cast<float>(below));
+}
+
+double ratio_of(float semitones) noexcept { return std::exp2(semitones / 12.0); }
+
+}  // namespace
+
+Piano::Piano(PianoModel model)
+    : model_(std::move(model)),
+      strings_(string_models(model_)),
+      sympathetic_(model_.sympathetic),
+      diffuse_(model_.rate_hz, model_.board_decay_scale, model_.seed),
+      board_(model_.board),
+      random_(model_.seed),
+      ticks_per_prune_(std::max(1, static_cast<int>(kPruneIntervalS * model_.rate_hz / kTickFrames))) {
+  voices_.reserve(kPianoKeys);
+  for (int key = 0; key < kPianoKeys; ++key) {
+    voices_.emplace_back(model_.keys[key], model_.rate_hz);
+    dampers_[key] = Damper(model_.keys[key].damper, model_.rate_hz);
+    sympathetic_.set_damper(key, dampers_[key].amount());
+  }
+}
+
+void Piano::note_on(int channel, int note, float velocity) noexcept {
+  const float bend = bends_[channel];
+  int key = action_.key_held_by(channel, note);
+  if (key < 0) {
+    key = note - kLowestPianoKey +
+          (std::abs(bend) > kWidestBendAtStrike ? static_cast<int>(std::lround(bend)) : 0);
+  }
+  if (key < 0 || key >= kPianoKeys || !model_.keys[key].mapped) return;
+  action_.press(channel, note, key);
+  dampers_[key].lift();
+  sympathetic_.set_damper(key, 0);
+  pitches_[key].channel = channel;
+  pitches_[key].transposition = key + kLowestPianoKey - note;
+  if (velocity < kSlowestSoundingVelocity) return;
+
+  follow_bend(key);
+  strings_.wake(key);
+  const float speed_m_s = at_velocity(model_.hammer_speeds_m_s, velocity);
+  voices_[key].strike({.velocity = velocity,
+                       .speed_m_s = speed_m_s,
+                       .strength = speed_m_s / model_.reference_speed_m_s,
+                       .knock_gain = at_velocity(model_.knock_gains, velocity),
+                       .soft_pedal = pedals_[static_cast<int>(Pedal::kSoft)],
+                       .variation = model_.variation,
+                       .bend_ratio = ratio_of(pitches_[key].string_semitones)},
+                      diffuse_, random_);
+}
+
+void Piano::note_off(int channel, int note, float velocity) noexcept {
+  const int key = action_.release(channel, note);
+  if (key < 0) return;
+  dampers_[key].set_release_velocity(velocity);
+  diffuse_.add(model_.keys[key].release_noise, dampers_[key].speed() * dampers_[key].speed());
+  busy_until_tick_ = ticks_ + static_cast<long>(kMechanismSettlesS * model_.rate_hz / kTickFrames);
+}
+
+void Piano::release_keys(int channel) noexcept {
+  for (int note = 0; note < kMidiKeys; ++note) {
+    while (action_.key_held_by(channel, note) >= 0) note_off(channel, note, 0);
+  }
+}
+
+void Piano::set_pedal(Pedal pedal, float depth) noexcept {
+  if (std::exchange(pedals_[static_cast<int>(pedal)], depth) == depth) return;
+  if (pedal == Pedal::kSustain) move_sustain(depth);
+  if (pedal == Pedal::kSostenuto) action_.set_sostenuto(depth);
+  busy_until_tick_ = ticks_ + static_cast<long>(kMechanismSettlesS * model_.rate_hz / kTickFrames);
+}
+
+void Piano::move_sustain(float depth) noexcept {
+  action_.set_sustain_lift(damper_lift(depth));
+  const double now_s = static_cast<double>(ticks_) * kTickFrames / model_.rate_hz;
+  const PedalMotion::Stroke stroke = pedal_motion_.move(depth, now_s);
+  const float power = stroke.speed * stroke.speed;
+  if (stroke.direction == PedalMotion::Stroke::Direction::kUp) diffuse_.add(model_.pedal_up_noise, power);
+  if (stroke.direction == PedalMotion::Stroke::Direction::kDown) {
+    diffuse_.add(model_.pedal_down_noise, power);
+    sympathetic_.brush(stroke.speed, random_);
+  }
+}
+
+void Piano::set_bend(int channel, float semitones) noexcept { bends_[channel] = semitones; }
+
+float Piano::wanted_semitones(int key) const noexcept {
+  constexpr float kWidestBend = 24;
+  const KeyPitch& pitch = pitches_[key];
+  return std::clamp(bends_[pitch.channel] - static_cast<float>(pitch.transposition), -kWidestBend,
+                    kWidestBend);
+}
+
+bool Piano::follow_bend(int key) noexcept {
+  const float semitones = wanted_semitones(key);
+  if (std::exchange(pitches_[key].string_semitones, semitones) == semitones) return false;
+  strings_.bend(key, ratio_of(semitones));
+  voices_[key].bend(ratio_of(semitones));
+  return true;
+}
+
+void Piano::reset() noexcept {
+  action_.release_all();
+  for (int key = 0; key < kPianoKeys; ++key) {
+    voices_[key].reset();
+    strings_.sleep(key);
+    dampers_[key].settle(action_.lift(key));
+    sympathetic_.set_damper(key, dampers_[key].amount());
+  }
+  sympathetic_.reset();
+  diffuse_.reset();
+  board_.reset();
+  busy_until_tick_ = ticks_;
+}
+
+bool Piano::take_over(const Instrument& previous) noexcept {
+  const auto* other = dynamic_cast<const Piano*>(&previous);
+  if (other == nullptr || other->model_.rate_hz != model_.rate_hz) return false;
+  for (int key = 0; key < kPianoKeys; ++key) {
+    if (!other->voices_[key].string_rings()) continue;
+    if (!strings_[key].can_continue(other->strings_[key]) ||
+        !voices_[key].can_continue(other->voices_[key])) {
+      return false;
+    }
+  }
+  action_ = other->action_;
+  pedal_motion_ = other->pedal_motion_;
+  bends_ = other->bends_;
+  pedals_ = other->pedals_;
+  random_ = other->random_;
+  ticks_ = other->ticks_;
+  busy_until_tick_ = other->busy_until_tick_;
+  for (int key = 0; key < kPianoKeys; ++key) {
+    pitches_[key].channel = other->pitches_[key].channel;
+    pitches_[key].transposition = other->pitches_[key].transposition;
+    dampers_[key].copy_state(other->dampers_[key]);
+    if (other->voices_[key].string_rings()) {
+      follow_bend(key);
+      strings_.continue_from(other->strings_, key);
+    }
+    voices_[key].copy_state(other->voices_[key]);
+  }
+  sympathetic_.copy_state(other->sympathetic_);
+  diffuse_.copy_state(other->diffuse_);
+  board_.copy_state(other->board_);
+  return true;
+}
+
+void Piano::move_dampers() noexcept {
+  for (int key = 0; key < kPianoKeys; ++key) {
+    Damper& damper = dampers_[key];
+    if (damper.tick(action_.lift(key)) && voices_[key].string_rings()) {
+      const float strength = std::min(1.0F, voices_[key].level() / kLevelOfFullDamperNoise) * damper.speed();
+      diffuse_.add(model_.keys[key].damper_noise, strength * strength);
+    }
+    sympathetic_.set_damper(key, damper.amount());
+  }
+}
+
+void Piano::prune(int key) noexcept {
+  const float damper = dampers_[key].amount();
+  voices_[key].prune(strings_[key], damper, masking_floor_);
+  if (!voices_[key].string_rings()) strings_.sleep(key);
+  sympathetic_.prune(key, damper > 0.5F ? std::max(kInaudible, masking_floor_) : kInaudible);
+  const float semitones = wanted_semitones(key);
+  if (std::exchange(pitches_[key].sympathetic_semitones, semitones) != semitones) {
+    sympathetic_.bend(key, ratio_of(semitones));
+  }
+}
+
+void Piano::tick() noexcept {
+  move_dampers();
+  diffuse_.tick();
+  // Retuning is dear, so a wide chord takes a few ticks to follow the wheel.
+  for (int visited = 0, bent = 0; visited < kPianoKeys && bent < kBendsPerTick; ++visited) {
+    const int key = next_key_to_bend_;
+    next_key_to_bend_ = key + 1 < kPianoKeys ? key + 1 : 0;
+    if (voices_[key].string_rings() && follow_bend(key)) ++bent;
+  }
+  for (KeyVoice& voice : voices_) voice.tick();
+
+  // The keys take turns at being measured, which spreads the cost over the ticks.
+  const int turn = static_cast<int>(ticks_++ % ticks_per_prune_);
+  if (turn == 0) {
+    masking_floor_ = kHiddenByLoudestKey * std::ranges::max_element(voices_, {}, &KeyVoice::level)->level();
+    board_.prune(kInaudible);
+  }
+  for (int key = turn; key < kPianoKeys; key += ticks_per_prune_) prune(key);
+}
+
+void Piano::process(float* left, float* right, int frames) noexcept {
+  alignas(64) std::array<float, kTickFrames> bridge_left{}, bridge_right{};
+  for (int key = 0; key < kPianoKeys; ++key) {
+    if (voices_[key].string_rings()) voices_[key].excite(strings_[key], dampers_[key].amount(), mix_, frames);
+  }
+  strings_.process(frames);
+  for (int key = 0; key < kPianoKeys; ++key) {
+    if (!voices_[key].string_rings()) continue;
+    const float* wave = strings_[key].block.data();
+    const float left_gain = model_.keys[key].left_gain, right_gain = model_.keys[key].right_gain;
+    for (int t = 0; t < frames; ++t) {
+      bridge_left[t] += left_gain * wave[t];
+      bridge_right[t] += right_gain * wave[t];
+    }
+    sympathetic_.feed(key, wave, frames);
+  }
+  sympathetic_.process(mix_, bridge_left.data(), bridge_right.data(), frames);
+  diffuse_.process(bridge_left.data(), bridge_right.data(), frames);
+  board_.process(bridge_left.data(), bridge_right.data(), left, right, frames);
+  for (KeyVoice& voice : voices_) {
+    if (voice.knock_rings()) voice.knock_into(mix_, frames);
+  }
+  mix_.finish(left, right, frames);
+}
+
+bool Piano::is_silent() const noexcept {
+  const auto rings = [](const KeyVoice& voice) { return voice.string_rings() || voice.knock_rings(); };
+  return ticks_ >= busy_until_tick_ && std::ranges::none_of(voices_, rings) && diffuse_.is_silent() &&
+         sympathetic_.is_silent() && board_.is_silent();
+}
+
+void Piano::describe(Activity& activity) const noexcept {
+  activity.pedal_depth = pedals_;
+  for (int key = 0; key < kPianoKeys; ++key) {
+    activity.key_down[key + kLowestPianoKey] = action_.is_down(key);
+    activity.string_level[key + kLowestPianoKey] = voices_[key].level();
+    activity.sympathetic_level[key + kLowestPianoKey] = sympathetic_.level(key);
+  }
+}
+
+}  // namespace aliquot

@@ -1,0 +1,73 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "engine/dsp/waveguide_bank.h"
+#include "engine/instrument.h"
+#include "engine/piano/action.h"
+#include "engine/piano/damper.h"
+#include "engine/piano/key_voice.h"
+#include "engine/piano/pedal_motion.h"
+#include "engine/piano/piano_model.h"
+#include "engine/piano/sympathetic_bank.h"
+
+namespace aliquot {
+
+/// Eighty-eight keys, each its own voice, on one soundboard. Notes outside the keyboard are ignored.
+class Piano final : public Instrument {
+ public:
+  explicit Piano(PianoModel model);
+  Piano(const Piano&) = delete;
+  Piano& operator=(const Piano&) = delete;
+
+  void note_on(int channel, int note, float velocity) noexcept override;
+  void note_off(int channel, int note, float velocity) noexcept override;
+  void release_keys(int channel) noexcept override;
+  void set_pedal(Pedal pedal, float depth) noexcept override;
+  void set_bend(int channel, float semitones) noexcept override;
+  void reset() noexcept override;
+  bool take_over(const Instrument& previous) noexcept override;
+  void tick() noexcept override;
+  void process(float* left, float* right, int frames) noexcept override;
+  bool is_silent() const noexcept override;
+  void describe(Activity& activity) const noexcept override;
+
+  const PianoModel& model() const noexcept { return model_; }
+
+ private:
+  /// Whose bend a key follows, and how far its strings are bent now.
+  struct KeyPitch {
+    int channel = 0;
+    int transposition = 0;
+    float string_semitones = 0, sympathetic_semitones = 0;
+  };
+
+  float wanted_semitones(int key) const noexcept;
+  bool follow_bend(int key) noexcept;
+  void move_sustain(float depth) noexcept;
+  void move_dampers() noexcept;
+  void prune(int key) noexcept;
+
+  PianoModel model_;
+  Action action_;
+  PedalMotion pedal_motion_;
+  std::array<Damper, kPianoKeys> dampers_;
+  std::vector<KeyVoice> voices_;
+  WaveguideBank strings_;
+  SympatheticBank sympathetic_;
+  DiffuseNoise diffuse_;
+  ParallelFilter board_;
+  ResonatorMix mix_;
+  Random random_;
+  std::array<KeyPitch, kPianoKeys> pitches_{};
+  std::array<float, kMidiChannels> bends_{};
+  std::array<float, 3> pedals_{};
+  long ticks_ = 0;
+  long busy_until_tick_ = 0;
+  int next_key_to_bend_ = 0;
+  int ticks_per_prune_;
+  float masking_floor_ = 0;
+};
+
+}  // namespace aliquot

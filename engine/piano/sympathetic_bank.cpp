@@ -1,0 +1,156 @@
+#include "engine/piano/sympathetic_bank.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace aliquot {
+namespace {
+
+constexpr int kKeysPerRegion = kPianoKeys / kBridgeRegions;
+
+// Under a damper this firm a string takes up too little to hear, so its modes may sleep.
+constexpr float kDeafDamper = 0.5F;
+
+void add_scaled(const float* from, float gain, float* to, int frames) noexcept {
+  for (int t = 0; t < frames; ++t) to[t] += gain * from[t];
+}
+
+}  // namespace
+
+SympatheticBank::SympatheticBank(const SympatheticModel& model)
+    : model_(&model),
+      keys_(kPianoKeys),
+      duplex_(model.duplex),
+      left_upsampler_(model.decimation),
+      right_upsampler_(model.decimation) {
+  for (int key = 0; key < kPianoKeys; ++key) {
+    keys_[key].low = ResonatorBank(model.keys[key].low);
+    keys_[key].high = ResonatorBank(model.keys[key].high);
+    has_high_modes_ = has_high_modes_ || !model.keys[key].high.empty();
+    brush_impulses_.resize(std::max(brush_impulses_.size(), model.keys[key].low.size()));
+  }
+}
+
+void SympatheticBank::bend(int key, double ratio) noexcept {
+  keys_[key].low.bend(ratio);
+  keys_[key].high.bend(ratio);
+}
+
+// A plain mean is filter enough: what it lets alias is weak, and seldom meets so narrow a mode.
+void SympatheticBank::feed(int key, const float* force, int frames) noexcept {
+  Key& fed = keys_[key];
+  const int decimation = model_->decimation, region = key / kKeysPerRegion;
+  const float scale = 1.0F / static_cast<float>(decimation);
+  int low_frames = 0, frame = 0;
+  float sum = fed.unfinished_sum;
+  for (int end = decimation - phase_; end <= frames; end += decimation) {
+    for (; frame < end; ++frame) sum += force[frame];
+    fed.low_force[low_frames++] = sum * scale;
+    sum = 0;
+  }
+  for (; frame < frames; ++frame) sum += force[frame];
+  fed.unfinished_sum = sum;
+  fed.force = force;
+  add_scaled(fed.low_force.data(), 1, low_regions_[region].data(), low_frames);
+  add_scaled(force, 1, whole_bridge_.data(), frames);
+  if (has_high_modes_) add_scaled(force, 1, high_regions_[region].data(), frames);
+  fed_ = true;
+}
+
+void SympatheticBank::couple(Regions& forces, int frames) const noexcept {
+  const Regions sources = forces;
+  for (int to = 0; to < kBridgeRegions; ++to) {
+    std::fill_n(forces[to].begin(), frames, 0.0F);
+    for (int from = 0; from < kBridgeRegions; ++from) {
+      add_scaled(sources[from].data(), model_->region_gains[to][from], forces[to].data(), frames);
+    }
+  }
+}
+
+// A string does not resonate with itself, so a sounding key's own force is taken out again.
+const float* SympatheticBank::input_for(int key, const Regions& regions, const float* own, Block& scratch,
+                                        int frames) const noexcept {
+  if (!fed_ || keys_[key].damper > kDeafDamper) return nullptr;
+  const int region = key / kKeysPerRegion;
+  if (keys_[key].force == nullptr) return regions[region].data();
+  std::copy_n(regions[region].begin(), frames, scratch.begin());
+  add_scaled(own, -model_->region_gains[region][region], scratch.data(), frames);
+  return scratch.data();
+}
+
+void SympatheticBank::process(ResonatorMix& bridge, float* left, float* right, int frames) noexcept {
+  const int low_frames = (phase_ + frames) / model_->decimation;
+  if (fed_) couple(low_regions_, low_frames);
+  if (fed_ && has_high_modes_) couple(high_regions_, frames);
+  for (int index = 0; index < kPianoKeys; ++index) {
+    Key& key = keys_[index];
+    const float* low_input = input_for(index, low_regions_, key.low_force.data(), key.low_input, low_frames);
+    if (low_input != nullptr || !key.low.is_asleep())
+      key.low.mix_into(low_mix_, low_input, key.damper, low_frames);
+    if (has_high_modes_) {
+      key.high.mix_into(bridge, input_for(index, high_regions_, key.force, key.high_input, frames),
+                        key.damper, frames);
+    }
+    key.force = nullptr;
+  }
+  duplex_.mix_into(bridge, fed_ ? whole_bridge_.data() : nullptr, 0, frames);
+  bridge.finish(left, right, frames);
+
+  Block low_left{}, low_right{};
+  low_mix_.finish(low_left.data(), low_right.data(), low_frames);
+  left_upsampler_.process(low_left.data(), phase_, left, frames);
+  right_upsampler_.process(low_right.data(), phase_, right, frames);
+  phase_ = (phase_ + frames) % model_->decimation;
+  if (!fed_) return;
+  low_regions_ = {};
+  if (has_high_modes_) high_regions_ = {};
+  whole_bridge_ = {};
+  fed_ = false;
+}
+
+void SympatheticBank::brush(float speed, Random& random) noexcept {
+  if (model_->pedal_impulse == 0) return;
+  for (Key& key : keys_) {
+    if (key.damper == 0) continue;
+    for (float& impulse : brush_impulses_) impulse = model_->pedal_impulse * speed * random.bipolar();
+    key.low.strike(brush_impulses_);
+  }
+}
+
+void SympatheticBank::prune(int key, float floor) noexcept {
+  keys_[key].level = std::hypot(keys_[key].low.prune(floor), keys_[key].high.prune(floor));
+  if (key == 0) duplex_.prune(floor);
+}
+
+void SympatheticBank::reset() noexcept {
+  for (Key& key : keys_) {
+    key.low.reset();
+    key.high.reset();
+    key.unfinished_sum = key.level = 0;
+  }
+  duplex_.reset();
+  left_upsampler_.reset();
+  right_upsampler_.reset();
+}
+
+void SympatheticBank::copy_state(const SympatheticBank& other) noexcept {
+  for (int index = 0; index < kPianoKeys; ++index) {
+    Key& key = keys_[index];
+    key.low.copy_state(other.keys_[index].low);
+    key.high.copy_state(other.keys_[index].high);
+    key.unfinished_sum = other.keys_[index].unfinished_sum;
+    key.damper = other.keys_[index].damper;
+  }
+  duplex_.copy_state(other.duplex_);
+  left_upsampler_.copy_state(other.left_upsampler_);
+  right_upsampler_.copy_state(other.right_upsampler_);
+  phase_ = other.phase_;
+}
+
+bool SympatheticBank::is_silent() const noexcept {
+  return duplex_.is_asleep() && std::ranges::all_of(keys_, [](const Key& key) {
+           return key.low.is_asleep() && key.high.is_asleep();
+         });
+}
+
+}  // namespace aliquot
