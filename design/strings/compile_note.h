@@ -1,0 +1,51 @@
+#pragma once
+
+#include <span>
+#include <vector>
+
+#include "design/strings/board_response.h"
+#include "design/strings/note_description.h"
+#include "design/strings/waveguide_design.h"
+
+namespace aliquot {
+
+struct StringDamper {
+  double decay_per_s = 20;         ///< Added at the first partial.
+  double treble_decay_per_s = 40;  ///< Added again well above `corner_hz`.
+  double corner_hz = 1000;
+};
+
+/// How a note is to be played: at what pitch, and with what changes to its description.
+struct NoteSetting {
+  double rate_hz = 48000;
+  double frequency_hz = 0;
+  double inharmonicity = 0;
+  double decay_scale = 1;
+  StringDamper damper;
+  double phantom_gain = 1;
+
+  /// The exciter's impulses at the reference velocity, at which the partials have their stated levels.
+  std::span<const float> reference_force;
+};
+
+/// A string and what is needed to drive it. Resonators come longest ringing first.
+struct CompiledString {
+  WaveguideModel waveguide;
+  std::vector<float> partial_taps;
+  float left_gain = 0, right_gain = 0;
+  std::vector<Resonance> beats, phantoms;
+};
+
+CompiledString compile_string(const NoteDescription& note, const NoteSetting& setting,
+                              const BoardResponse& board);
+
+/// The knock's modes, longest ringing first, for a body whose size and decay are scaled.
+std::vector<Resonance> compile_knock(const NoteDescription& note, double size, double decay_scale,
+                                     double rate_hz);
+
+/// Left and right gains whose squares sum to 1.
+std::array<double, 2> pan_gains(double pan);
+
+DiffuseBurst scaled(DiffuseBurst burst, double power_gain);
+
+}  // namespace aliquot

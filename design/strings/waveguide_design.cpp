@@ -1,0 +1,121 @@
+#include "design/strings/waveguide_design.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "design/filters/loop_filter.h"
+#include "design/strings/dispersion.h"
+#include "design/strings/note_description.h"
+
+namespace aliquot {
+namespace {
+
+constexpr double kCentsPerUnit = 1200 / std::numbers::ln2;
+constexpr double kHighestShareOfRate = 0.45;
+constexpr int kMostTunedPartials = 260;
+
+// Partials are held to the stiff string's series up to this frequency, and more loosely above it for
+// as long as that is cheap: a few dozen partials.
+constexpr double kExactBelowHz = 6100;
+constexpr double kLooseBelowHz = 13000;
+constexpr double kLoosePartials = 36;
+
+double tolerance_cents(int number, double frequency_hz) {
+  if (frequency_hz > kExactBelowHz) return number <= 2 ? 1 : 4;
+  return number <= 12 ? 0.25 : 0.8;
+}
+
+LoopFilter design_loss(const StringSpec& spec, double rate_hz) {
+  std::vector<LoopPartial> partials;
+  for (int number = 1;; ++number) {
+    const double frequency_hz = stiff_partial_hz(spec.frequency_hz, spec.inharmonicity, number);
+    if (number > 1 && frequency_hz > std::min(kHighestShareOfRate * rate_hz, 20000.0)) break;
+    partials.push_back({frequency_hz, round_trip_s(spec.frequency_hz, spec.inharmonicity, number)});
+  }
+  const auto decay_rate = [&](double frequency_hz) {
+    return spec.decay.decay_rate(frequency_hz) / spec.decay_scale;
+  };
+  return design_loop_filter(decay_rate, rate_hz, partials, {.max_order = 2 * kMaxLossSections});
+}
+
+std::vector<LagTarget> lag_targets(const StringSpec& spec, const LoopFilter& loss, double rate_hz) {
+  const double loose_hz =
+      std::max(kExactBelowHz, std::min(kLoosePartials * spec.frequency_hz, kLooseBelowHz));
+  std::vector<LagTarget> targets;
+  for (int number = 1; number <= kMostTunedPartials; ++number) {
+    const double frequency_hz = stiff_partial_hz(spec.frequency_hz, spec.inharmonicity, number);
+    if (number > 1 && frequency_hz > std::min(loose_hz, 0.36 * rate_hz)) break;
+    const double omega = kTwoPi * frequency_hz / rate_hz;
+    const double lag_per_cent =
+        kTwoPi * frequency_hz * round_trip_s(spec.frequency_hz, spec.inharmonicity, number) / kCentsPerUnit;
+    targets.push_back({omega, kTwoPi * number + std::arg(frequency_response(loss, omega)),
+                       tolerance_cents(number, frequency_hz) * lag_per_cent});
+  }
+  return targets;
+}
+
+struct LoopPhase {
+  double lag;  // Within half a turn of zero.
+  double delay_samples;
+};
+
+LoopPhase loop_phase(const WaveguideModel& model, const LoopFilter& loss, double omega) {
+  constexpr double kStep = 1e-6;
+  const double warped = std::tan(omega / 2), squared = warped * warped;
+  std::complex<double> half_turn(1, model.fraction_samples * warped);
+  double slope = model.fraction_samples / std::norm(half_turn);
+  for (const Allpass& section : model.dispersion) {
+    const double corner_squared = section.corner * section.corner, width = section.damping * section.corner;
+    const double a = corner_squared - squared, b = width * warped, sum = corner_squared + squared;
+    slope += width * sum / (a * a + b * b);
+    half_turn = {(half_turn.real() * a - half_turn.imag() * b) / sum,
+                 (half_turn.real() * b + half_turn.imag() * a) / sum};
+  }
+  const std::complex<double> filter = frequency_response(loss, omega);
+  const double filter_delay = std::arg(filter / frequency_response(loss, omega + kStep)) / kStep;
+  return {std::remainder(2 * std::arg(half_turn) - std::arg(filter) + omega * model.delay_samples, kTwoPi),
+          std::max(1.0, model.delay_samples + slope * (1 + squared) + filter_delay)};
+}
+
+// Walks up the loop's resonances, a whole turn of phase at a time, with Newton's method.
+std::vector<LoopMode> find_modes(const WaveguideModel& model, const LoopFilter& loss, double highest_omega) {
+  std::vector<LoopMode> modes;
+  for (double omega = model.omega; modes.empty() || omega < highest_omega;) {
+    LoopPhase phase{};
+    for (int step = 0; step < 4 && omega < kPi; ++step) {
+      phase = loop_phase(model, loss, omega);
+      omega -= phase.lag / phase.delay_samples;
+      if (std::abs(phase.lag) < 3e-3) break;
+    }
+    if (!modes.empty() && (omega >= highest_omega || omega <= modes.back().omega)) break;
+    modes.push_back({omega, phase.delay_samples});
+    omega += kTwoPi / phase.delay_samples;
+  }
+  return modes;
+}
+
+}  // namespace
+
+WaveguideDesign design_waveguide(const StringSpec& spec, double rate_hz, double highest_hz) {
+  const LoopFilter loss = design_loss(spec, rate_hz);
+  const std::vector<LagTarget> targets = lag_targets(spec, loss, rate_hz);
+  Dispersion dispersion = design_dispersion(targets);
+
+  WaveguideModel model;
+  model.omega = targets.front().omega;
+  model.delay_samples = dispersion.delay_samples;
+  model.fraction_samples = dispersion.fraction_samples;
+  model.dispersion = std::move(dispersion.sections);
+  model.loss_lag = kTwoPi - targets.front().lag;
+  // The margin covers what rounding to `float` can add to the loop's gain.
+  model.gain = static_cast<float>(loss.gain * (1 - 2e-6));
+  for (const Biquad& section : loss.sections) {
+    model.loss.push_back(
+        LoopSection::from_biquad(section.b0, section.b1, section.b2, section.a1, section.a2));
+  }
+  const double highest_omega = kTwoPi * std::min(highest_hz / rate_hz, kHighestShareOfRate);
+  std::vector<LoopMode> modes = find_modes(model, loss, highest_omega);
+  return {std::move(model), std::move(modes)};
+}
+
+}  // namespace aliquot
