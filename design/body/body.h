@@ -31,6 +31,7 @@ struct Body {
 
 inline constexpr int kMostBodyModes = 4000;
 inline constexpr int kMostFirTaps = 2048;
+inline constexpr double kLongestFirS = 0.05;
 
 struct BodyShape {
   double size = 1;   ///< Divides every frequency and stretches time alike.
