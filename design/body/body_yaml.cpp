@@ -29,7 +29,8 @@ Body read_body(const YamlNode& node) {
     const auto row = modes[i];
     body.modes.push_back({row[0], row[1], {row[2], row[3]}, {row[4], row[5]}});
   }
-  const auto most_taps = std::min<std::size_t>(kMostFirTaps, static_cast<std::size_t>(kLongestFirS * body.rate_hz));
+  const auto most_taps =
+      std::min<std::size_t>(kMostFirTaps, static_cast<std::size_t>(kLongestFirS * body.rate_hz));
   const YamlTable taps = node["fir"].table({gain_column("left"), gain_column("right")}, most_taps);
   for (std::size_t i = 0; i < taps.size(); ++i) {
     for (int side = 0; side < 2; ++side) body.fir[side].push_back(taps[i][side]);
@@ -40,9 +41,15 @@ Body read_body(const YamlNode& node) {
 void write_body(YamlWriter& writer, const Body& body) {
   writer.number("rate_hz", body.rate_hz);
   // Neighbouring modes partly cancel, so they need more digits than any one of them suggests.
-  writer.begin_table("modes", {{"frequency_hz", 9}, {"decay_rate", 7}, {"left_re", 7}, {"left_im", 7}, {"right_re", 7}, {"right_im", 7}});
+  writer.begin_table("modes", {{"frequency_hz", 9},
+                               {"decay_rate", 7},
+                               {"left_re", 7},
+                               {"left_im", 7},
+                               {"right_re", 7},
+                               {"right_im", 7}});
   for (const BodyMode& mode : body.modes) {
-    writer.row({mode.frequency_hz, mode.decay_rate, mode.left.real(), mode.left.imag(), mode.right.real(), mode.right.imag()});
+    writer.row({mode.frequency_hz, mode.decay_rate, mode.left.real(), mode.left.imag(), mode.right.real(),
+                mode.right.imag()});
   }
   writer.end();
   if (body.fir[0].empty()) return;
@@ -70,7 +77,8 @@ PedalResonance read_pedal(const YamlNode& node) {
     gains = field.numbers(-100, 100);
     if (gains.size() != kGains) field.fail("needs 64 numbers: eight rows of eight");
   }
-  for (std::size_t i = 0; i < kGains; ++i) pedal.region_gains[i / kBridgeRegions][i % kBridgeRegions] = gains[i];
+  for (std::size_t i = 0; i < kGains; ++i)
+    pedal.region_gains[i / kBridgeRegions][i % kBridgeRegions] = gains[i];
   return pedal;
 }
 
@@ -78,9 +86,11 @@ void write_pedal(YamlWriter& writer, const PedalResonance& pedal) {
   std::vector<double> gains;
   for (const auto& row : pedal.region_gains) gains.insert(gains.end(), row.begin(), row.end());
   writer.numbers("region_gains", gains, 4);
-  writer.begin_table("modes", {{"frequency_hz", 8}, {"decay_rate", 5}, {"gain_re", 5}, {"gain_im", 5}, {"key"}});
+  writer.begin_table("modes",
+                     {{"frequency_hz", 8}, {"decay_rate", 5}, {"gain_re", 5}, {"gain_im", 5}, {"key"}});
   for (const PedalMode& mode : pedal.modes) {
-    writer.row({mode.frequency_hz, mode.decay_rate, mode.gain.real(), mode.gain.imag(), static_cast<double>(mode.key)});
+    writer.row({mode.frequency_hz, mode.decay_rate, mode.gain.real(), mode.gain.imag(),
+                static_cast<double>(mode.key)});
   }
   writer.end();
 }
@@ -104,16 +114,18 @@ Bridge read_bridge(const YamlNode& node) {
 void write_bridge(YamlWriter& writer, const Bridge& bridge) {
   writer.number("conductance", bridge.conductance, 6);
   writer.begin_table("modes", {{"frequency_hz", 7}, {"q"}, {"heave"}, {"cross"}, {"rock"}});
-  for (const BridgeMode& mode : bridge.modes) writer.row({mode.frequency_hz, mode.q, mode.heave, mode.cross, mode.rock});
+  for (const BridgeMode& mode : bridge.modes)
+    writer.row({mode.frequency_hz, mode.q, mode.heave, mode.cross, mode.rock});
   writer.end();
 }
 
 CommutedBody read_commuted(const YamlNode& node) {
-  node.allow_only({"burst", "resonators"});
-  CommutedBody commuted{.burst = {}, .resonators = read_body(node["resonators"])};
+  node.allow_only({"burst", "resonators", "residual"});
+  CommutedBody commuted{
+      .burst = {}, .resonators = read_body(node["resonators"]), .residual = read_body(node["residual"])};
   const YamlNode burst = node["burst"];
-  const YamlTable bands =
-      burst.table({{"frequency_hz", 10, kHighestHz}, {"level", 0, kLargestGain}, kDecayColumn}, kMostBurstBands);
+  const YamlTable bands = burst.table(
+      {{"frequency_hz", 10, kHighestHz}, {"level", 0, kLargestGain}, kDecayColumn}, kMostBurstBands);
   if (bands.size() == 0) burst.fail("needs at least one band");
   for (std::size_t i = 0; i < bands.size(); ++i) {
     if (i > 0 && bands[i][0] <= bands[i - 1][0]) burst.fail_at(bands.lines[i], "frequencies must ascend");
@@ -128,6 +140,10 @@ void write_commuted(YamlWriter& writer, const CommutedBody& commuted) {
   writer.end();
   writer.begin_map("resonators");
   write_body(writer, commuted.resonators);
+  writer.end();
+  if (commuted.residual.empty()) return;
+  writer.begin_map("residual");
+  write_body(writer, commuted.residual);
   writer.end();
 }
 

@@ -2,10 +2,10 @@
 
 #include <algorithm>
 #include <cmath>
-#include <numeric>
 #include <random>
 
 #include "design/analysis/fft.h"
+#include "design/analysis/response.h"
 
 namespace aliquot {
 namespace {
@@ -16,12 +16,9 @@ double band_share(std::span<const BurstBand> bands, std::size_t index, double fr
   const bool is_above = frequency_hz > centre_hz;
   if (is_above ? index + 1 == bands.size() : index == 0) return 1;
   const double neighbour_hz = bands[is_above ? index + 1 : index - 1].frequency_hz;
-  const double along = neighbour_hz == centre_hz ? 1 : (frequency_hz - centre_hz) / (neighbour_hz - centre_hz);
+  const double along =
+      neighbour_hz == centre_hz ? 1 : (frequency_hz - centre_hz) / (neighbour_hz - centre_hz);
   return along < 1 ? std::pow(std::cos(kPi / 2 * along), 2) : 0;
-}
-
-double energy(std::span<const double> signal) {
-  return std::inner_product(signal.begin(), signal.end(), signal.begin(), 0.0);
 }
 
 }  // namespace
@@ -51,7 +48,8 @@ std::vector<float> render_burst(std::span<const BurstBand> burst, double rate_hz
     noise.resize(std::min(size, static_cast<std::size_t>(rise_frames + kDecayRateTimesT60 / decay) + 2));
     for (std::size_t n = 0; n < noise.size(); ++n) {
       const double time = static_cast<double>(n) + 0.5;
-      noise[n] *= std::exp(-decay * time) * std::pow(std::sin(kPi / 2 * std::min(1.0, time / rise_frames)), 2);
+      noise[n] *=
+          std::exp(-decay * time) * std::pow(std::sin(kPi / 2 * std::min(1.0, time / rise_frames)), 2);
     }
     const double scale = std::sqrt(wanted_energy / energy(noise));
     for (std::size_t n = 0; n < noise.size(); ++n) table[n] += static_cast<float>(scale * noise[n]);
@@ -61,16 +59,30 @@ std::vector<float> render_burst(std::span<const BurstBand> burst, double rate_hz
   return table;
 }
 
+std::vector<float> excitation_table(const CommutedBody& body, double rate_hz, std::uint32_t seed) {
+  if (body.residual.empty()) return render_burst(body.burst, rate_hz, seed);
+  const auto frames = static_cast<std::size_t>(kLongestBurstS * rate_hz);
+  const Signal response = impulse_response(compile_body(body.residual, nullptr, {}, rate_hz), frames)[0];
+  std::vector<float> table(std::min(frames, decay_frames(response, 50) * 5 / 4 + 1));
+  for (std::size_t n = 0; n < table.size(); ++n) {
+    const double left = 1 - static_cast<double>(n) / static_cast<double>(table.size());
+    table[n] = static_cast<float>(response[n] * std::pow(std::sin(kPi / 2 * std::min(1.0, 5 * left)), 2));
+  }
+  return table;
+}
+
 std::vector<BurstBand> describe_as_burst(std::span<const double> response, double rate_hz) {
   std::vector<BurstBand> burst;
-  for (double hz = 62.5; hz < std::min(17000.0, 0.45 * rate_hz); hz *= std::numbers::sqrt2) burst.push_back({hz});
+  for (double hz = 62.5; hz < std::min(17000.0, 0.45 * rate_hz); hz *= std::numbers::sqrt2)
+    burst.push_back({hz});
   const std::size_t size = fft_size_for(response.size() + static_cast<std::size_t>(0.1 * rate_hz));
   const std::vector<Complex> spectrum = real_fft(response, size);
   for (std::size_t index = 0; index < burst.size(); ++index) {
     std::vector<Complex> band = spectrum;
     double power = 0, width = 0;
     for (std::size_t bin = 0; bin < band.size(); ++bin) {
-      const double share = band_share(burst, index, static_cast<double>(bin) * rate_hz / static_cast<double>(size));
+      const double share =
+          band_share(burst, index, static_cast<double>(bin) * rate_hz / static_cast<double>(size));
       band[bin] *= std::sqrt(share);
       power += std::norm(band[bin]);
       width += share;
@@ -80,9 +92,7 @@ std::vector<BurstBand> describe_as_burst(std::span<const double> response, doubl
     // An exponential burst has given nine tenths of its energy after ln(10) / (2 decay_rate).
     std::vector<double> signal = inverse_real_fft(band);
     signal.resize(response.size());
-    double left = 0.9 * energy(signal);
-    std::size_t frames = 0;
-    for (; frames < signal.size() && left > 0; ++frames) left -= signal[frames] * signal[frames];
+    const std::size_t frames = decay_frames(signal, 10);
     burst[index].decay_rate = std::numbers::ln10 * rate_hz / (2 * static_cast<double>(frames + 1));
   }
   return burst;

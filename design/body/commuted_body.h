@@ -19,12 +19,19 @@ struct BurstBand {
 struct CommutedBody {
   std::vector<BurstBand> burst;
   Body resonators;
+
+  /// If not empty, its impulse response is the table that replaces the burst. As modes it suits any
+  /// rate and keeps recorded audio out of the preset.
+  Body residual{};
 };
 
 inline constexpr double kLongestBurstS = 0.25;
 
 /// The burst as an impulse response. One seed gives the same sound at any rate.
 std::vector<float> render_burst(std::span<const BurstBand> burst, double rate_hz, std::uint32_t seed = 1);
+
+/// What the pluck is convolved with: the residual's table if there is one, and else the burst.
+std::vector<float> excitation_table(const CommutedBody& body, double rate_hz, std::uint32_t seed = 1);
 
 /// Describes a response as decaying noise in half-octave bands.
 std::vector<BurstBand> describe_as_burst(std::span<const double> response, double rate_hz);
