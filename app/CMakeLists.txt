@@ -1,8 +1,9 @@
 find_package(CLI11 REQUIRED)
 pkg_check_modules(SNDFILE REQUIRED IMPORTED_TARGET sndfile)
+pkg_check_modules(DEVICES REQUIRED IMPORTED_TARGET rtaudio rtmidi alsa jack)
 
 aliquot_layer(aliquot_app)
-target_link_libraries(aliquot_app PUBLIC aliquot_design CLI11::CLI11 PkgConfig::SNDFILE)
+target_link_libraries(aliquot_app PUBLIC aliquot_design CLI11::CLI11 PkgConfig::SNDFILE PkgConfig::DEVICES)
 
 add_executable(aliquot main.cpp)
 target_link_libraries(aliquot PRIVATE aliquot_app)

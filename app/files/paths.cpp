@@ -9,11 +9,19 @@
 #include "design/io/input_error.h"
 
 namespace aliquot {
+namespace {
 
-std::string lowercase_extension(const std::filesystem::path& path) {
-  std::string extension = path.extension();
-  for (char& letter : extension) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
-  return extension;
+std::string lowercase(std::string text) {
+  for (char& letter : text) letter = static_cast<char>(std::tolower(static_cast<unsigned char>(letter)));
+  return text;
+}
+
+}  // namespace
+
+std::string lowercase_extension(const std::filesystem::path& path) { return lowercase(path.extension()); }
+
+bool contains_ignoring_case(const std::string& text, const std::string& part) {
+  return lowercase(text).find(lowercase(part)) != std::string::npos;
 }
 
 void require_readable_file(const std::filesystem::path& path) {

@@ -8,6 +8,8 @@ namespace aliquot {
 /// With its dot: ".wav" for "Take.WAV".
 std::string lowercase_extension(const std::filesystem::path& path);
 
+bool contains_ignoring_case(const std::string& text, const std::string& part);
+
 /// Throws InputError with the cause if `path` is missing, a folder, or may not be read.
 void require_readable_file(const std::filesystem::path& path);
 
