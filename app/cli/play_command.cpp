@@ -1,0 +1,68 @@
+#include <fmt/core.h>
+
+#include <csignal>
+
+#include "app/cli/render_command.h"
+#include "app/cli/terminal.h"
+#include "app/cli/terminal_player.h"
+#include "app/files/demos.h"
+#include "app/files/paths.h"
+#include "design/preset/preset.h"
+
+namespace aliquot {
+namespace {
+
+class PlayCommand final : public Command {
+ public:
+  std::vector<Flag> flags() override {
+    return options_.sound.after(
+        {Flag{"--no-gui", &has_no_gui_, "Play in the terminal, without the panel"},
+         Flag{"--audio-api", &options_.audio_api, "The audio system (default: the first that works)"}
+             .shown_as("API")
+             .one_of(audio_apis()),
+         Flag{"--device", &options_.device, "Part of a name from 'aliquot devices'"}.shown_as("NAME"),
+         Flag{"--buffer", &options_.buffer_frames, "The audio block (default: 128); JACK sets its own"}
+             .shown_as("FRAMES")
+             .within(16, 8192),
+         Flag{"--midi-port", &options_.midi_port, "Listen only to keyboards whose names contain this"}
+             .shown_as("TEXT"),
+         Flag{"--midi-file", &options_.midi_file, "Play this file"}.shown_as("FILE"),
+         Flag{"--record", &options_.record_path, "Record to this file, or a numbered one if it exists"}
+             .shown_as("OUT.wav"),
+         Flag{"--seconds", &options_.seconds, "Stop after this long"}.shown_as("N").within(0, 1e7)});
+  }
+
+  void run() override {
+    // A sound server or terminal that goes away must not take the performance with it.
+    std::signal(SIGPIPE, SIG_IGN);
+    try {
+      play_in_terminal(options_);
+    } catch (const NoAudioOutput& error) {
+      if (has_no_gui_ || asks_for_live_play()) throw;
+      print_notice(fmt::format("there is no display, and {}", error.what()));
+      render_demo();
+    }
+  }
+
+ private:
+  bool asks_for_live_play() const {
+    return !options_.audio_api.empty() || !options_.device.empty() || !options_.midi_port.empty() ||
+           !options_.midi_file.empty() || !options_.record_path.empty();
+  }
+
+  void render_demo() const {
+    const Preset preset = options_.sound.load();
+    const std::filesystem::path output = unused_path("aliquot-demo.wav");
+    print_notice("rendering the demo piece instead, to " + output.string());
+    render_in_terminal(demo_piece(preset.kind), preset, {options_.devices().output.rate_hz}, output);
+  }
+
+  PlayOptions options_;
+  bool has_no_gui_ = false;
+};
+
+}  // namespace
+
+std::unique_ptr<Command> make_play_command() { return std::make_unique<PlayCommand>(); }
+
+}  // namespace aliquot

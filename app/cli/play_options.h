@@ -1,0 +1,30 @@
+#pragma once
+
+#include "app/cli/sound_flags.h"
+#include "app/devices/device_keeper.h"
+
+namespace aliquot {
+
+/// The flags of `aliquot play`, which the panel obeys too.
+struct PlayOptions {
+  /// `usual` with whatever the flags say about devices.
+  DeviceRequest devices(DeviceRequest usual = {}) const {
+    AudioRequest& output = usual.output;
+    if (!audio_api.empty() || !device.empty()) {
+      output.api = audio_api;
+      output.device = device;
+    }
+    output.rate_hz = sound.rate_hz.value_or(output.rate_hz);
+    output.buffer_frames = buffer_frames.value_or(output.buffer_frames);
+    if (!midi_port.empty()) usual.midi_port = midi_port;
+    return usual;
+  }
+
+  SoundFlags sound;
+  std::string audio_api, device, midi_port;
+  std::optional<int> buffer_frames;
+  std::filesystem::path midi_file, record_path;
+  std::optional<double> seconds;
+};
+
+}  // namespace aliquot

@@ -1,0 +1,126 @@
+#include "app/cli/terminal_player.h"
+
+#include <fmt/core.h>
+
+#include "app/cli/terminal.h"
+#include "app/devices/clock.h"
+#include "app/files/midi_piece.h"
+#include "app/files/piece_renderer.h"
+#include "app/files/sound_writer.h"
+#include "app/live/live_session.h"
+#include "design/preset/preset.h"
+
+namespace aliquot {
+namespace {
+
+constexpr std::chrono::milliseconds kPollTime{20};
+constexpr double kOpeningPatienceS = 10;
+constexpr float kDeadTailLevel = 1e-4F;
+constexpr double kDeadTailS = 0.3;
+
+class TerminalPlayer {
+ public:
+  TerminalPlayer(const PlayOptions& options, std::optional<MidiPiece> piece, Preset preset)
+      : options_(options),
+        piece_(std::move(piece)),
+        session_(std::make_shared<const Preset>(std::move(preset)), options.devices()),
+        stage_(session_.stage()) {}
+
+  void run() {
+    wait_for_devices();
+    if (!options_.record_path.empty()) start_recording();
+    if (piece_) stage_.player().play(piece_->cues(), 0, piece_->seconds());
+    start_s_ = last_sound_s_ = last_playing_s_ = steady_seconds();
+    while (!was_interrupted() && !is_over()) {
+      std::this_thread::sleep_for(kPollTime);
+      report_news();
+    }
+    finish();
+  }
+
+ private:
+  void wait_for_devices() {
+    const double deadline_s = steady_seconds() + kOpeningPatienceS;
+    while (!session_.devices().status().has_tried) {
+      if (was_interrupted()) throw std::runtime_error("interrupted");
+      if (steady_seconds() > deadline_s) throw NoAudioOutput("the audio system does not answer");
+      std::this_thread::sleep_for(std::chrono::milliseconds(2));
+    }
+    const DeviceStatus status = session_.devices().status();
+    if (!status.output) throw NoAudioOutput(status.output_problem);
+    report_news();
+    if (options_.sound.rate_hz && *options_.sound.rate_hz != status.output->rate_hz) {
+      print_warning(fmt::format("the device does not offer {} Hz", *options_.sound.rate_hz));
+    }
+    if (piece_) return;
+    if (!status.has_midi_system) {
+      print_warning("neither the ALSA sequencer nor JACK is running, so no keyboard can be heard yet");
+    } else if (std::none_of(status.midi_ports.begin(), status.midi_ports.end(),
+                            std::mem_fn(&MidiPort::is_open))) {
+      const std::string named =
+          options_.midi_port.empty() ? "" : fmt::format(" named '{}'", options_.midi_port);
+      print_notice(fmt::format("waiting for a MIDI keyboard{}, or a connection to aliquot-midi:in", named));
+    }
+    if (!options_.seconds) print_notice("press Ctrl+C to stop");
+  }
+
+  void start_recording() {
+    const std::filesystem::path path = stage_.recorder().start(options_.record_path, stage_.rate_hz());
+    if (path != options_.record_path)
+      print_warning(options_.record_path.string() + " exists and is left as it is");
+    print_notice("recording to " + path.string());
+  }
+
+  bool is_over() {
+    const double now_s = steady_seconds();
+    if (options_.seconds) return now_s - start_s_ >= *options_.seconds;
+    if (!piece_) return false;
+    const auto [left_peak, right_peak] = stage_.meters().read().peaks;
+    if (stage_.player().is_playing()) last_playing_s_ = last_sound_s_ = now_s;
+    if (std::max(left_peak, right_peak) > kDeadTailLevel) last_sound_s_ = now_s;
+    return now_s - last_sound_s_ > kDeadTailS || now_s - last_playing_s_ > PieceRenderer::kLongestTailS;
+  }
+
+  void report_news() {
+    for (const std::string& notice : stage_.take_notices()) print_notice(notice);
+    if (const std::string error = stage_.recorder().status().error; error != recording_error_) {
+      print_notice(recording_error_ = error);
+    }
+  }
+
+  void finish() {
+    stage_.recorder().stop();
+    report_news();
+    if (const int dropouts = stage_.meters().read().dropouts; dropouts > 0) {
+      print_warning(fmt::format("dropouts: {}; a larger buffer may help", dropouts));
+    }
+    if (!recording_error_.empty()) throw std::runtime_error("the recording is incomplete");
+    if (const Recorder::Status take = stage_.recorder().status(); !take.path.empty()) {
+      fmt::print("{}: {:.1f} s\n", take.path.string(), take.seconds);
+    }
+    if (!session_.devices().status().output) throw std::runtime_error("the audio device did not come back");
+  }
+
+  const PlayOptions& options_;
+  std::optional<MidiPiece> piece_;
+  LiveSession session_;
+  Stage& stage_;
+  double start_s_ = 0, last_sound_s_ = 0, last_playing_s_ = 0;
+  std::string recording_error_;
+};
+
+}  // namespace
+
+void play_in_terminal(const PlayOptions& options) {
+  Preset preset = options.sound.load();
+  if (!options.record_path.empty()) container_for(options.record_path);
+  std::optional<MidiPiece> piece;
+  if (!options.midi_file.empty()) {
+    piece.emplace(options.midi_file);
+    for (const std::string& warning : piece->warnings()) print_warning(warning);
+  }
+  catch_interrupts();
+  TerminalPlayer(options, std::move(piece), std::move(preset)).run();
+}
+
+}  // namespace aliquot

@@ -1,0 +1,26 @@
+#pragma once
+
+#include <memory>
+
+#include "app/live/stage.h"
+
+namespace aliquot {
+
+/// Live play, for the terminal and the panel alike: a stage and the devices that keep it running.
+class LiveSession {
+ public:
+  LiveSession(std::shared_ptr<const Preset> preset, const DeviceRequest& request)
+      : stage_(std::make_shared<Stage>(std::move(preset))), devices_(stage_, request) {}
+
+  /// The take is finished first, because a stuck device can keep the stage from being destroyed.
+  ~LiveSession() { stage_->recorder().stop(); }
+
+  Stage& stage() { return *stage_; }
+  DeviceKeeper& devices() { return devices_; }
+
+ private:
+  std::shared_ptr<Stage> stage_;
+  DeviceKeeper devices_;
+};
+
+}  // namespace aliquot
