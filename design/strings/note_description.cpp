@@ -20,8 +20,6 @@ double round_trip_s(double first_hz, double inharmonicity, double number) {
   return std::sqrt((1 + inharmonicity) * (1 + stiffening)) / (first_hz * (1 + 2 * stiffening));
 }
 
-double equal_tempered_hz(double key) { return 440 * std::exp2((key - 69) / 12); }
-
 double partial_power_at(double decay_per_s, const std::vector<BeatMode>& beats, double time_s) {
   std::complex<double> along = std::exp(-decay_per_s * time_s), across = 0;
   for (const BeatMode& beat : beats) {

@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "design/filters/decay_polynomial.h"
+#include "design/tuning/scala.h"
 #include "engine/dsp/diffuse_noise.h"
 #include "engine/dsp/touch.h"
 
@@ -68,8 +69,6 @@ double stiff_partial_number(double first_hz, double inharmonicity, double freque
 
 /// Seconds that a wave at the partial's frequency takes there and back.
 double round_trip_s(double first_hz, double inharmonicity, double number);
-
-double equal_tempered_hz(double key);
 
 /// Power over time of a waveguide partial of unit amplitude together with its beat modes.
 double partial_power_at(double decay_per_s, const std::vector<BeatMode>& beats, double time_s);
