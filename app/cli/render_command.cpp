@@ -4,6 +4,7 @@
 
 #include <cmath>
 
+#include "app/cli/simd_flag.h"
 #include "app/cli/sound_flags.h"
 #include "app/cli/terminal.h"
 #include "app/devices/clock.h"
@@ -20,13 +21,14 @@ class RenderCommand final : public Command {
         {Flag{"input", &input_, "The MIDI file"}.shown_as("IN.mid").required(),
          Flag{"-o,--output", &output_, "The sound file to write"}.shown_as("OUT.wav|.flac|.ogg").required(),
          Flag{"--format", &format_, "The sample format"}.shown_as("FORMAT").one_of({"s16", "s24", "f32"}),
-         Flag{"--normalize", &normalize_, "Bring the peak to -1 dBFS"}});
+         Flag{"--normalize", &normalize_, "Bring the peak to -1 dBFS"}, simd_flag(simd_)});
   }
 
   void run() override {
     if (format_ == "f32" && container_for(output_) == Container::kFlac) {
       throw UsageError("FLAC holds no floating-point samples; use --format s24, or a .wav file");
     }
+    hold_simd_to(simd_);
     const SampleFormat format = format_ == "s16"   ? SampleFormat::kInt16
                                 : format_ == "s24" ? SampleFormat::kInt24
                                                    : SampleFormat::kFloat32;
@@ -37,6 +39,7 @@ class RenderCommand final : public Command {
  private:
   std::filesystem::path input_, output_;
   std::string format_ = "s24";
+  std::string simd_;
   bool normalize_ = false;
   SoundFlags sound_;
 };
