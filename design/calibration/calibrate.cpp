@@ -1,0 +1,12 @@
+#include "design/calibration/calibrate.h"
+
+#include "design/calibration/piano/calibrate_piano.h"
+
+namespace aliquot {
+
+Calibration calibrate(const std::vector<NoteSource>& sources, const Preset& base,
+                      const CalibrationOptions& options) {
+  return calibrate_piano(sources, base, options);
+}
+
+}  // namespace aliquot

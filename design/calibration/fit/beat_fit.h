@@ -1,0 +1,21 @@
+#pragma once
+
+#include <vector>
+
+#include "design/calibration/measure/partial_envelope.h"
+#include "design/strings/note_description.h"
+
+namespace aliquot {
+
+/// A waveguide partial and the modes beside it that together follow a measured envelope.
+struct BeatFit {
+  double gain = 1;  ///< The waveguide's amplitude, on the envelope's scale.
+  std::vector<BeatMode> beats;
+  double error_db = 0;  ///< Root mean square.
+};
+
+/// The best fits with no beat mode, with one, and so on up to `most`. The waveguide's decay is given.
+/// Envelopes are fitted in dB, so that the late decay counts as much as the loud start.
+std::vector<BeatFit> fit_beats(const PartialEnvelope& envelope, double waveguide_decay_per_s, int most);
+
+}  // namespace aliquot

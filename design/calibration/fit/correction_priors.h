@@ -1,0 +1,13 @@
+#pragma once
+
+#include "design/calibration/fit/correction.h"
+
+namespace aliquot {
+
+/// What holds of any instrument, whatever one set of takes suggests: a harder blow is louder and
+/// brighter, touch is smooth, and noise that nothing calls for is not there. Adds the gradient of
+/// their cost at `x`, in the same units as one cell's error.
+void add_prior_gradient(const NoteDescription& note, const std::vector<PlayedVelocity>& played,
+                        const NoteCorrection& x, NoteCorrection& gradient);
+
+}  // namespace aliquot

@@ -1,0 +1,42 @@
+#include "design/calibration/fit/diffuse_basis.h"
+
+#include <cmath>
+
+#include "design/strings/decibels.h"
+
+namespace aliquot {
+
+DiffuseBasis::DiffuseBasis(const BoardResponse& board, double first_hz) {
+  constexpr double kStepRatio = 1.01;
+  for (double frequency_hz = 15; frequency_hz < 17000; frequency_hz *= kStepRatio) {
+    const double weight = frequency_hz * (kStepRatio - 1) * power_of(board.broad_db(frequency_hz));
+    MapColumn shares;
+    for (int band = 0; band < kMapBands; ++band) shares[band] = weight * map_band_share(band, frequency_hz);
+    for (int source = 0; source < kDiffuseBands; ++source) {
+      const double density = DiffuseNoise::band_shape(source, frequency_hz);
+      for (int band = 0; band < kMapBands; ++band) band_shares[source][band] += density * shares[band];
+    }
+  }
+  constexpr int kInstants = 32;
+  constexpr double kOpeningPerS = 300;
+  for (int column = 0; column < kMapColumns; ++column) {
+    const bool is_slice = column < kMapSlices;
+    const TimeWindow window =
+        is_slice ? TimeWindow{kSliceEdgesS[column], kSliceEdgesS[column + 1] - kSliceEdgesS[column]}
+                 : gap_window(column - kMapSlices, first_hz);
+    for (int stage = 0; stage < kDiffuseStages; ++stage) {
+      double sum = 0, weights = 0;
+      for (int i = 0; i < kInstants; ++i) {
+        const double position = (i + 0.5) / kInstants, time_s = window.start_s + position * window.length_s;
+        const double weight = is_slice ? 1 : std::pow(steep_window(position), 2);
+        sum += weight * std::pow(std::expm1(-kOpeningPerS * time_s) *
+                                     std::exp(-kDecayRateTimesT60 * time_s / kDiffuseT60s[stage]),
+                                 2);
+        weights += weight;
+      }
+      time_shares[stage][column] = sum / weights;
+    }
+  }
+}
+
+}  // namespace aliquot

@@ -1,0 +1,19 @@
+#pragma once
+
+#include <array>
+
+#include "design/calibration/measure/auditory_map.h"
+#include "design/strings/board_response.h"
+#include "engine/dsp/diffuse_noise.h"
+
+namespace aliquot {
+
+/// What each band and stage of the diffuse noise is expected to put in each cell of an auditory map.
+struct DiffuseBasis {
+  DiffuseBasis(const BoardResponse& board, double first_hz);
+
+  std::array<MapColumn, kDiffuseBands> band_shares{};
+  std::array<std::array<double, kMapColumns>, kDiffuseStages> time_shares{};
+};
+
+}  // namespace aliquot

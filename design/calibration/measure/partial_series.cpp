@@ -1,0 +1,186 @@
+#include "design/calibration/measure/partial_series.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "design/calibration/measure/statistics.h"
+#include "design/io/input_error.h"
+#include "design/strings/decibels.h"
+#include "design/strings/note_description.h"
+
+namespace aliquot {
+namespace {
+
+constexpr double kHighestHz = 15000;
+constexpr double kFittedBelowHz = 6200;
+constexpr int kMostPartials = 260;
+constexpr double kStandsOutDb = 12;
+constexpr double kRangeDb = 85;
+constexpr double kCentsPerUnit = 1200 / std::numbers::ln2;
+
+struct JointSpectrum {
+  PowerDensity density;
+  std::vector<double> prominence_db;  // Over the floor nearby.
+  double peak = 0;
+
+  std::size_t strongest_bin(double centre_hz, double reach_hz) const {
+    const double* first = &density.bins[density.bin_at(centre_hz - reach_hz)];
+    return std::max_element(first, &density.bins[density.bin_at(centre_hz + reach_hz)] + 1) -
+           density.bins.data();
+  }
+
+  // A unison has several peaks; the ear hears the strong ones.
+  double centroid_hz(std::size_t bin, double reach_hz) const {
+    const double centre_hz = static_cast<double>(bin) * density.bin_hz;
+    double sum = 0, weights = 1e-300;
+    for (std::size_t i = density.bin_at(centre_hz - reach_hz); i <= density.bin_at(centre_hz + reach_hz);
+         ++i) {
+      const double weight = std::pow(density.bins[i] / peak, 2);
+      sum += weight * static_cast<double>(i);
+      weights += weight;
+    }
+    return sum / weights * density.bin_hz;
+  }
+};
+
+JointSpectrum joint_spectrum(std::span<const Take> takes, double nominal_hz) {
+  const double length_s = std::clamp(160 / nominal_hz, 0.3, 2.0);
+  // A quick fade-in keeps the attack's splatter out, and a long fade-out keeps the peaks clean.
+  const auto window = [](double x) { return steep_window(x < 0.12 ? x / 0.24 : 0.5 + (x - 0.12) / 1.76); };
+  JointSpectrum joint;
+  for (const Take& take : takes) {
+    const PowerDensity own =
+        power_density(take.audio, 0, std::min(length_s, take.audio.seconds()), 3 * length_s, window);
+    if (joint.density.bins.empty())
+      joint.density = {own.bin_hz, std::vector<double>(own.bin_at(kHighestHz * 1.1))};
+    const double scale = 1 / (*std::ranges::max_element(own.bins) + 1e-300);
+    for (std::size_t bin = 0; bin < joint.density.bins.size(); ++bin) {
+      joint.density.bins[bin] +=
+          scale * own.bins[own.bin_at(static_cast<double>(bin) * joint.density.bin_hz)];
+    }
+  }
+  joint.peak = *std::ranges::max_element(joint.density.bins);
+  const double step_hz = std::min(nominal_hz, 200.0);
+  std::vector<Sample> floors_db;
+  for (int step = 0; step * step_hz < kHighestHz * 1.1; ++step) {
+    const double floor = joint.density.median_between((step - 1) * step_hz, (step + 1) * step_hz);
+    floors_db.push_back({step * step_hz, power_db(std::max(floor, joint.peak * power_of(-kRangeDb)))});
+  }
+  for (std::size_t bin = 0; bin < joint.density.bins.size(); ++bin) {
+    joint.prominence_db.push_back(power_db(joint.density.bins[bin]) -
+                                  interpolate(floors_db, static_cast<double>(bin) * joint.density.bin_hz));
+  }
+  return joint;
+}
+
+PartialSeries search_series(const JointSpectrum& joint, double nominal_hz, double usual_inharmonicity) {
+  constexpr int kWidestCents = 110, kStiffnessSteps = 44;
+  const int partials = std::clamp(static_cast<int>(9000 / nominal_hz), 2, 22);
+  // Each peak is widened to the grid's step, and counts for less the weaker it is.
+  std::vector<double> scores(joint.density.bin_at(2.2 * partials * nominal_hz) + 1);
+  for (std::size_t bin = 0; bin < scores.size(); ++bin) {
+    const double frequency_hz = static_cast<double>(bin) * joint.density.bin_hz;
+    const std::size_t peak =
+        joint.strongest_bin(frequency_hz, std::min(0.002 * frequency_hz, 0.05 * nominal_hz));
+    const double strength = std::max(0.1, 1 + power_db(joint.density.bins[peak] / joint.peak) / kRangeDb);
+    scores[bin] = std::clamp(joint.prominence_db[peak], 0.0, 45.0) * strength;
+  }
+  PartialSeries best;
+  double best_score = -1e9;
+  for (int cents = -kWidestCents; cents <= kWidestCents; cents += 2) {
+    const double first_hz = nominal_hz * std::exp(cents / kCentsPerUnit);
+    for (int step = -kStiffnessSteps; step <= kStiffnessSteps; ++step) {
+      const double log_ratio = 0.06 * step;
+      const double inharmonicity = std::min(usual_inharmonicity * std::exp(log_ratio), 0.06);
+      double score = -(partials < 6 ? 4 : 0.3) * log_ratio * log_ratio;
+      for (int number = 1; number <= partials; ++number) {
+        const std::size_t bin = joint.density.bin_at(stiff_partial_hz(first_hz, inharmonicity, number));
+        if (bin < scores.size()) score += scores[bin];
+      }
+      if (score > best_score) {
+        best_score = score;
+        best = {first_hz, inharmonicity, {}};
+      }
+    }
+  }
+  return best;
+}
+
+}  // namespace
+
+// Gauss-Newton in cents, reweighted towards the least absolute error.
+void PartialSeries::refit(double usual_inharmonicity) {
+  constexpr double kPriorWeight = 1e-3;
+  const double start_hz = first_hz;
+  for (int pass = 0; pass < 12; ++pass) {
+    double aa = 1e-9, ab = 0, bb = kPriorWeight, a_error = 0;
+    double b_error = kPriorWeight * std::log(usual_inharmonicity / inharmonicity);
+    for (std::size_t k = 0; k < partials.size(); ++k) {
+      const FoundPartial& partial = partials[k];
+      if (!partial.stands_out) continue;
+      const auto number = static_cast<double>(k + 1);
+      const double error =
+          kCentsPerUnit * std::log(partial.frequency_hz / stiff_partial_hz(first_hz, inharmonicity, number));
+      const double stiffening = inharmonicity * number * number;
+      const double per_log_b =
+          kCentsPerUnit / 2 * (stiffening / (1 + stiffening) - inharmonicity / (1 + inharmonicity));
+      const double heard =
+          std::max(0.05, 1 + partial.level_db / 55) * (partial.frequency_hz > kFittedBelowHz ? 0.05 : 1);
+      const double weight = heard / (number * (k < 30 ? 1 : 3)) / std::hypot(error, 0.3);
+      aa += weight;
+      ab += weight * per_log_b;
+      bb += weight * per_log_b * per_log_b;
+      a_error += weight * error;
+      b_error += weight * per_log_b * error;
+    }
+    const double log_b_step = std::clamp((aa * b_error - ab * a_error) / (aa * bb - ab * ab), -0.5, 0.5);
+    first_hz *= std::exp((a_error - ab * log_b_step) / aa / kCentsPerUnit);
+    first_hz = std::clamp(first_hz, 0.97 * start_hz, 1.03 * start_hz);
+    inharmonicity = std::clamp(inharmonicity * std::exp(log_b_step), 1e-7, 0.06);
+  }
+}
+
+std::vector<double> PartialSeries::frequencies_hz() const {
+  std::vector<double> frequencies;
+  for (const FoundPartial& partial : partials) frequencies.push_back(partial.frequency_hz);
+  return frequencies;
+}
+
+PartialSeries find_partial_series(std::span<const Take> takes, double nominal_hz,
+                                  double usual_inharmonicity) {
+  usual_inharmonicity = std::max(usual_inharmonicity, 1e-5);
+  const JointSpectrum joint = joint_spectrum(takes, nominal_hz);
+  PartialSeries series = search_series(joint, nominal_hz, usual_inharmonicity);
+  const PartialSeries searched = series;
+  double drift_hz = 0;  // Wound strings stray slowly from the series.
+  std::size_t count = 0;
+  for (int number = 1; number <= kMostPartials; ++number) {
+    const double on_series_hz = stiff_partial_hz(searched.first_hz, searched.inharmonicity, number);
+    const double expected_hz = on_series_hz + drift_hz;
+    if (expected_hz > kHighestHz) break;
+    const double spacing_hz = 1 / round_trip_s(searched.first_hz, searched.inharmonicity, number);
+    const std::size_t bin =
+        joint.strongest_bin(expected_hz, std::min(0.17 * spacing_hz, std::max(2.0, 0.012 * expected_hz)));
+    FoundPartial partial{expected_hz, joint.prominence_db[bin] > kStandsOutDb,
+                         power_db(joint.density.bins[bin] / joint.peak)};
+    if (partial.stands_out) {
+      partial.frequency_hz =
+          joint.centroid_hz(bin, std::min(0.15 * spacing_hz, std::max(1.5, 0.008 * expected_hz)));
+      if (number > 8) drift_hz += 0.4 * (partial.frequency_hz - expected_hz);
+      count = number;
+    }
+    if (number > 8)
+      drift_hz *= stiff_partial_hz(searched.first_hz, searched.inharmonicity, number + 1) / on_series_hz *
+                  (1 + 1.0 / number);
+    drift_hz = std::clamp(drift_hz, -0.02 * expected_hz, 0.02 * expected_hz);
+    series.partials.push_back(partial);
+  }
+  const auto clear = std::ranges::count_if(
+      series.partials, [](const FoundPartial& p) { return p.stands_out && p.level_db > -25; });
+  if (clear < (nominal_hz < 150 ? 2 : 1)) throw InputError("no string's partials stand out in it");
+  series.partials.resize(std::min(series.partials.size(), count + count / 8));
+  series.refit(usual_inharmonicity);
+  return series;
+}
+
+}  // namespace aliquot

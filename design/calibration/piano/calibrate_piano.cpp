@@ -1,0 +1,140 @@
+#include "design/calibration/piano/calibrate_piano.h"
+
+#include <fmt/format.h>
+
+#include <algorithm>
+#include <cmath>
+
+#include "design/calibration/levels.h"
+#include "design/calibration/piano/board_fit.h"
+#include "design/calibration/piano/borrowed_notes.h"
+#include "design/calibration/piano/hammer_fit.h"
+#include "design/calibration/piano/noise_fit.h"
+#include "design/calibration/refine_note.h"
+#include "design/parallel_for.h"
+#include "design/piano/keyboard.h"
+#include "design/strings/decibels.h"
+
+namespace aliquot {
+namespace {
+
+constexpr double kAnalysisShare = 0.5, kRefiningShare = 0.48;
+constexpr int kMiddleC = 60;
+
+// With fewer keys, or over less of the compass, a board cannot be told from the keys' own colours.
+constexpr std::size_t kLeastKeysForBoard = 8;
+constexpr int kLeastSpanForBoard = 48;
+
+bool shows_the_board(const std::vector<KeyAnalysis>& keys) {
+  return keys.size() >= kLeastKeysForBoard &&
+         keys.back().note.key - keys.front().note.key >= kLeastSpanForBoard;
+}
+
+Body board_of(const std::vector<KeyAnalysis>& keys, const std::vector<HammerModel>& hammers,
+              const std::vector<HammerSpeed>& speeds) {
+  std::vector<std::vector<double>> force_db;
+  for (std::size_t i = 0; i < keys.size(); ++i) {
+    std::vector<double> frequencies_hz;
+    for (const FoundPartial& partial : keys[i].found_partials) frequencies_hz.push_back(partial.frequency_hz);
+    const double speed_m_s = hammer_speed_m_s(speeds, keys[i].takes[keys[i].leading_take].velocity);
+    force_db.push_back(hammer_spectrum_db(hammers[i], speed_m_s, frequencies_hz));
+  }
+  return fit_board(keys, force_db);
+}
+
+PianoNote refine_piano_note(KeyAnalysis& key, const HammerModel& hammer, const PianoNote& usual,
+                            const std::vector<HammerSpeed>& speeds, const LoneKey& lone_key) {
+  const double reference_m_s = hammer_speed_m_s(speeds, kReferenceVelocity);
+  NotePlayer player;
+  player.render = [&](const NoteDescription& note, std::span<const double> velocities, double seconds) {
+    return lone_key.render({note, hammer, usual.strike_position}, velocities, seconds);
+  };
+  player.exciter_db = [&](double velocity, std::span<const double> frequencies_hz) {
+    std::vector<double> levels_db =
+        hammer_spectrum_db(hammer, hammer_speed_m_s(speeds, velocity), frequencies_hz);
+    const std::vector<double> reference_db = hammer_spectrum_db(hammer, reference_m_s, frequencies_hz);
+    for (std::size_t i = 0; i < levels_db.size(); ++i) levels_db[i] -= reference_db[i];
+    return levels_db;
+  };
+  player.strength_db = [&](double velocity) {
+    return amplitude_db(hammer_speed_m_s(speeds, velocity) / reference_m_s);
+  };
+  PianoNote note{refine_note(key, player, lone_key.board()), hammer, usual.strike_position};
+  extend_touch(note, usual);
+  return note;
+}
+
+// What was voiced or measured for the base's own sound would falsify the new one.
+void forget_base_sound(Preset& preset) {
+  for (const ParameterInfo& parameter : parameter_table()) {
+    if (!parameter.shapes_instrument()) continue;
+    preset.voicing.set(parameter.id, parameter.default_value);
+    if (parameter.per_key) preset.voicing.set_curve(parameter.id, {});
+  }
+  preset.pedal.reset();
+  preset.second_body.reset();
+}
+
+}  // namespace
+
+Calibration calibrate_piano(const std::vector<NoteSource>& sources, const Preset& base,
+                            const CalibrationOptions& options) {
+  Calibration result{base, {}, {}};
+  forget_base_sound(result.preset);
+  PianoDescription& piano = result.preset.piano;
+  CalibrationProgress progress(options);
+  const auto usual_note = [&](int key) -> std::optional<NoteDescription> {
+    if (key < kLowestPianoKey || key >= kLowestPianoKey + kPianoKeys) return std::nullopt;
+    return note_for_key(base.piano, key);
+  };
+  std::vector<KeyAnalysis> keys = analyse_keys(sources, usual_note, progress, kAnalysisShare, result.notices);
+
+  const LoneKey base_player(base.piano, compile_body(base.body, nullptr, {}, LoneKey::kRateHz));
+  const auto base_loudness = [&](int key, std::span<const double> velocities) {
+    std::vector<double> levels_db;
+    for (Audio& sound : base_player.render(note_for_key(base.piano, key), velocities, 0.55))
+      levels_db.push_back(loudness_db(sound));
+    return levels_db;
+  };
+  const Normalisation normalisation = detect_normalisation(keys);
+  if (normalisation != Normalisation::kNone)
+    result.notices.push_back(describe(normalisation, !options.balance_db.empty()));
+  set_take_gains(keys, normalisation, base_loudness, options.balance_db);
+
+  progress.advance(0.01, "fitting the hammers and the soundboard");
+  std::vector<PianoNote> usual;
+  std::vector<HammerModel> hammers;
+  for (const KeyAnalysis& key : keys)
+    hammers.push_back(usual.emplace_back(note_for_key(base.piano, key.note.key)).hammer);
+  if (shows_the_board(keys) && normalisation != Normalisation::kByFile)
+    piano.hammer_speeds = fit_hammer_speeds(keys, base.piano.hammer_speeds);
+  fit_felt(keys, piano.hammer_speeds, hammers);
+  const bool is_mono = std::ranges::all_of(keys, &KeyAnalysis::is_mono);
+  if (is_mono)
+    result.notices.emplace_back("the recordings are mono, so the stereo image is the base preset's");
+  if (shows_the_board(keys) && !is_mono) result.preset.body = board_of(keys, hammers, piano.hammer_speeds);
+  const std::vector<double> pans = fit_pans(keys);
+
+  const LoneKey player(piano, compile_body(result.preset.body, nullptr, {}, LoneKey::kRateHz));
+  std::vector<PianoNote> notes(keys.size());
+  parallel_for(keys.size(), [&](std::size_t i) {
+    progress.advance(0, fmt::format("matching {}", key_name(keys[i].note.key)));
+    keys[i].note.pan = is_mono || !shows_the_board(keys) ? usual[i].pan : pans[i];
+    notes[i] = refine_piano_note(keys[i], hammers[i], usual[i], piano.hammer_speeds, player);
+    progress.advance(kRefiningShare / static_cast<double>(keys.size()),
+                     fmt::format("matching {}", key_name(keys[i].note.key)));
+  });
+  for (const KeyAnalysis& key : keys) result.keys.push_back(key.summary());
+
+  for (PianoNote& note : borrow_notes(base.piano, base_player, notes, player))
+    notes.push_back(std::move(note));
+  std::ranges::sort(notes, {}, &PianoNote::key);
+  piano.notes = std::move(notes);
+  const Audio middle_c =
+      player.render(note_for_key(piano, kMiddleC), std::array{kReferenceVelocity}, 0.5).front();
+  fit_noises(options.noises, player.board(), loudness_db(middle_c), piano.noises, result.notices);
+  progress.advance(1, "done");
+  return result;
+}
+
+}  // namespace aliquot

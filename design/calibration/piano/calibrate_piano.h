@@ -1,0 +1,10 @@
+#pragma once
+
+#include "design/calibration/calibrate.h"
+
+namespace aliquot {
+
+Calibration calibrate_piano(const std::vector<NoteSource>& sources, const Preset& base,
+                            const CalibrationOptions& options);
+
+}  // namespace aliquot

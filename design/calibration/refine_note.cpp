@@ -1,0 +1,187 @@
+#include "design/calibration/refine_note.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "design/calibration/fit/correction.h"
+#include "design/calibration/measure/statistics.h"
+#include "design/strings/decibels.h"
+
+namespace aliquot {
+namespace {
+
+constexpr int kRounds = 3;
+constexpr double kShortestRiseS = 0.002, kLongestRiseS = 0.05;
+constexpr double kLeastVelocityStep = 3;
+constexpr double kDiffuseRangeDb = 85;
+
+double partial_hz(const NoteDescription& note, std::size_t index) {
+  return stiff_partial_hz(note.frequency_hz, note.inharmonicity, static_cast<double>(index + 1));
+}
+
+std::vector<double> partials_hz(const NoteDescription& note) {
+  std::vector<double> frequencies;
+  for (std::size_t k = 0; k < note.partials.size(); ++k) frequencies.push_back(partial_hz(note, k));
+  return frequencies;
+}
+
+void scale(Mode& mode, double gain_db) {
+  mode.left *= amplitude_of(gain_db);
+  mode.right *= amplitude_of(gain_db);
+}
+
+// Refers the leading take's levels to the reference velocity and takes the body's broad response out.
+NoteDescription first_guess(const KeyAnalysis& analysis, const NotePlayer& player,
+                            const BoardResponse& board) {
+  const TakeAnalysis& leading = analysis.takes[analysis.leading_take];
+  NoteDescription note = analysis.note;
+  const double blow_db = leading.gain_db - player.strength_db(leading.velocity);
+  std::vector<double> frequencies_hz = partials_hz(note);
+  for (const Mode& phantom : note.phantoms) frequencies_hz.push_back(phantom.frequency_hz);
+  const std::vector<double> exciter_db = player.exciter_db(leading.velocity, frequencies_hz);
+  for (std::size_t i = 0; i < frequencies_hz.size(); ++i) {
+    const double shaping_db = exciter_db[i] + board.broad_db(frequencies_hz[i]);
+    if (i < note.partials.size()) {
+      note.partials[i].level_db += leading.gain_db - shaping_db;
+    } else {
+      scale(note.phantoms[i - note.partials.size()], blow_db - shaping_db);
+    }
+  }
+  for (Mode& mode : note.knock) scale(mode, blow_db);
+
+  std::vector<Sample> between_db;
+  for (int band = 0; band < kMapBands; ++band) {
+    const double gap = leading.map.cells[kMapSlices][band];
+    between_db.push_back(
+        {map_band_hz(band), gap > 0 ? power_db(gap) : power_db(leading.map.cells[2][band]) - 25});
+  }
+  for (int band = 0; band < kDiffuseBands; ++band) {
+    const double frequency_hz = diffuse_band_hz(band);
+    const double level_db = interpolate(between_db, frequency_hz) + blow_db - board.broad_db(frequency_hz);
+    for (int stage = 0; stage < kDiffuseStages; ++stage)
+      note.diffuse[stage][band] = static_cast<float>(power_of(level_db - 4 * stage));
+  }
+  return note;
+}
+
+std::vector<PlayedVelocity> velocities_to_play(const KeyAnalysis& analysis, const NotePlayer& player) {
+  std::vector<double> bands_hz;
+  for (int band = 0; band < kTouchBands; ++band) bands_hz.push_back(kLowestTouchBandHz * std::exp2(band));
+  std::vector<PlayedVelocity> played;
+  for (const TakeAnalysis& take : analysis.takes) {
+    if (!played.empty() && take.velocity < played.back().velocity + kLeastVelocityStep) continue;
+    PlayedVelocity& row = played.emplace_back();
+    row.velocity = take.velocity;
+    row.knock_db = player.strength_db(take.velocity);
+    std::ranges::copy(player.exciter_db(take.velocity, bands_hz), row.exciter_db.begin());
+  }
+  return played;
+}
+
+void play_strings(NoteDescription note, const NotePlayer& player, std::vector<PlayedVelocity>& played) {
+  note.knock.clear();
+  note.diffuse = {};
+  std::vector<double> velocities;
+  for (const PlayedVelocity& row : played) velocities.push_back(row.velocity);
+  std::vector<Audio> sounds = player.render(note, velocities, kMapSeconds + 0.05);
+  for (std::size_t row = 0; row < played.size(); ++row) {
+    cut_to_onset(sounds[row]);
+    AuditoryMap& map = played[row].strings = measure_map(sounds[row], note.frequency_hz, partials_hz(note));
+    // Up here the waveguide's partials leave the series, and would be found in its gaps.
+    for (int band = 0; band < kMapBands; ++band) {
+      if (map_band_hz(band) < std::max(5500.0, std::min(32 * note.frequency_hz, 12000.0))) continue;
+      for (int column = kMapSlices; column < kMapColumns; ++column) map.cells[column][band] = 0;
+    }
+  }
+}
+
+AuditoryMap play_knock(const NoteDescription& note, const NotePlayer& player) {
+  NoteDescription knock = note;
+  knock.partials = {Partial{-300}};
+  knock.beats.clear();
+  knock.phantoms.clear();
+  knock.knock_touch.clear();
+  knock.diffuse = {};
+  return measure_map(player.render(knock, std::array{kReferenceVelocity}, kMapSeconds).front(),
+                     note.frequency_hz, partials_hz(note));
+}
+
+TouchCurve corrected(const TouchCurve& curve, const std::vector<PlayedVelocity>& played,
+                     const std::vector<TouchValues>& changes_db) {
+  TouchCurve result;
+  for (std::size_t row = 0; row < played.size(); ++row) {
+    const auto velocity = static_cast<float>(played[row].velocity);
+    TouchPoint& point = result.emplace_back(TouchPoint{velocity, touch_at(curve, velocity)});
+    for (int band = 0; band < kTouchBands; ++band) {
+      point.gains_db[band] =
+          static_cast<float>(std::clamp(point.gains_db[band] + changes_db[row][band], -60.0, 40.0));
+    }
+  }
+  return result;
+}
+
+void apply(const NoteCorrection& correction, const std::vector<PlayedVelocity>& played,
+           NoteDescription& note) {
+  for (std::size_t k = 0; k < note.partials.size(); ++k) {
+    Partial& partial = note.partials[k];
+    partial.level_db += correction.partials_db[k];
+    const TouchValues shares = band_shares_at(partial_hz(note, k));
+    for (int band = 0; band < kTouchBands; ++band)
+      partial.rise_s *= amplitude_of(shares[band] * correction.rise_db[band]);
+    partial.rise_s = std::clamp(partial.rise_s, kShortestRiseS, kLongestRiseS);
+  }
+  std::vector<Sample> knock_db;
+  for (int band = 0; band < kMapBands; ++band)
+    knock_db.push_back({map_band_hz(band), correction.knock_db[band]});
+  for (Mode& mode : note.knock) scale(mode, interpolate(knock_db, mode.frequency_hz));
+  for (int stage = 0; stage < kDiffuseStages; ++stage) {
+    for (int band = 0; band < kDiffuseBands; ++band)
+      note.diffuse[stage][band] = static_cast<float>(power_of(correction.diffuse_db[stage][band]));
+  }
+  note.touch = corrected(note.touch, played, correction.touch_db);
+  note.knock_touch = corrected(note.knock_touch, played, correction.knock_touch_db);
+}
+
+void extend(TouchCurve& curve, const TouchCurve& usual) {
+  if (curve.empty()) return;
+  const TouchPoint softest = curve.front(), loudest = curve.back();
+  for (TouchPoint point : usual) {
+    if (point.velocity > softest.velocity - kLeastVelocityStep &&
+        point.velocity < loudest.velocity + kLeastVelocityStep)
+      continue;
+    const TouchPoint& edge = point.velocity < softest.velocity ? softest : loudest;
+    const TouchGainsDb usual_edge_db = touch_at(usual, edge.velocity);
+    for (int band = 0; band < kTouchBands; ++band)
+      point.gains_db[band] += edge.gains_db[band] - usual_edge_db[band];
+    curve.push_back(point);
+  }
+  std::ranges::sort(curve, {}, &TouchPoint::velocity);
+}
+
+}  // namespace
+
+NoteDescription refine_note(KeyAnalysis& analysis, const NotePlayer& player, const BoardResponse& board) {
+  NoteDescription note = first_guess(analysis, player, board);
+  const DiffuseBasis diffuse(board, note.frequency_hz);
+  std::vector<PlayedVelocity> played = velocities_to_play(analysis, player);
+  for (int round = 0; round < kRounds; ++round) {
+    play_strings(note, player, played);
+    const NoteCorrection correction =
+        find_correction(note, analysis, played, play_knock(note, player), diffuse);
+    apply(correction, played, note);
+    for (std::size_t t = 0; t < analysis.takes.size(); ++t)
+      analysis.takes[t].error_db = correction.take_errors_db[t];
+  }
+  const double least_power = power_of(std::ranges::max(early_levels_db(note)) - kDiffuseRangeDb);
+  for (auto& stage : note.diffuse)
+    std::ranges::replace_if(
+        stage, [&](float power) { return power < least_power; }, 0.0F);
+  return note;
+}
+
+void extend_touch(NoteDescription& note, const NoteDescription& usual) {
+  extend(note.touch, usual.touch);
+  extend(note.knock_touch, usual.knock_touch);
+}
+
+}  // namespace aliquot
