@@ -82,7 +82,7 @@ class TerminalPlayer {
   }
 
   void report_news() {
-    for (const std::string& notice : stage_.take_notices()) print_notice(notice);
+    for (const Notice& notice : stage_.take_notices()) print_notice(notice.text);
     if (const std::string error = stage_.recorder().status().error; error != recording_error_) {
       print_notice(recording_error_ = error);
     }

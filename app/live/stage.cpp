@@ -9,7 +9,9 @@
 namespace aliquot {
 
 Stage::Stage(std::shared_ptr<const Preset> preset)
-    : sound_(std::move(preset), [this](const std::string& error) { notify(error); }) {}
+    : sound_(std::move(preset), [this](const std::string& error) {
+        add_notice({error, true});
+      }) {}
 
 void Stage::prepare(const AudioFormat& format) {
   sound_.prepare(format.rate_hz);
@@ -64,12 +66,12 @@ void Stage::take_captured(Audio& audio) {
   }
 }
 
-void Stage::notify(const std::string& message) {
+void Stage::add_notice(Notice notice) {
   const std::lock_guard lock(notices_mutex_);
-  notices_.push_back(message);
+  notices_.push_back(std::move(notice));
 }
 
-std::vector<std::string> Stage::take_notices() {
+std::vector<Notice> Stage::take_notices() {
   const std::lock_guard lock(notices_mutex_);
   return std::exchange(notices_, {});
 }

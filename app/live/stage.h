@@ -12,6 +12,11 @@
 
 namespace aliquot {
 
+struct Notice {
+  std::string text;
+  bool is_error = false;
+};
+
 /// Everything that runs on the audio thread:
 ///
 ///     keyboards, piece --> synth --+--> + metronome, clip --> meters --> speakers
@@ -44,19 +49,20 @@ class Stage final : public DeviceClient {
   /// Appends what the audio input has heard since the last call to both channels of `audio`.
   void take_captured(Audio& audio);
 
-  std::vector<std::string> take_notices();
+  std::vector<Notice> take_notices();
 
   void prepare(const AudioFormat& format) override;
   void render(float* left, float* right, int frames, bool had_dropout) noexcept override;
   void capture(const float* left, const float* right, int frames) noexcept override;
   MidiInbox& inbox() override { return inbox_; }
-  void notify(const std::string& message) override;
+  void notify(const std::string& message) override { add_notice({message}); }
 
  private:
+  void add_notice(Notice notice);
   std::size_t collect_played() noexcept;
 
   std::mutex notices_mutex_;
-  std::vector<std::string> notices_;
+  std::vector<Notice> notices_;
 
   MidiInbox inbox_;
   std::array<std::atomic<bool>, 128> is_reserved_{};
