@@ -64,9 +64,6 @@ std::vector<ParameterInfo> make_table() {
      "Moves from the preset's body to its second body, if it has one."},
     {kResonance, "resonance", "String resonance", "Body", "x", 0, 4, 1, kRatio, kBoth, kWhole,
      "How strongly undamped strings ring along."},
-    {kBodyForm, "body_form", "Body form", "Body", "", 0, 2, 0, kChoice, kGuitar, kWhole,
-     "The whole body as a filter, or only its ringing modes, with the rest moved into the pluck as a table or as noise.",
-     {"filter", "table", "noise"}},
 
     {kKeyNoiseDb, "key_noise_db", "Key release", "Noises", "dB", kOffDb, 20, 0, kLinear, kPiano, kWhole,
      "The sound of a key coming back up."},

@@ -36,7 +36,6 @@ enum class Parameter {
   kBoardDecay,
   kBoardMorph,
   kResonance,
-  kBodyForm,
 
   kKeyNoiseDb,
   kDamperNoiseDb,
