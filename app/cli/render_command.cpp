@@ -8,6 +8,7 @@
 #include "app/cli/sound_flags.h"
 #include "app/cli/terminal.h"
 #include "app/devices/clock.h"
+#include "app/files/adapt_to_piece.h"
 #include "app/files/sound_writer.h"
 #include "design/preset/preset.h"
 
@@ -46,11 +47,12 @@ class RenderCommand final : public Command {
 
 }  // namespace
 
-void render_in_terminal(const std::filesystem::path& input, const Preset& preset,
-                        const RenderOptions& options, const std::filesystem::path& output) {
+void render_in_terminal(const std::filesystem::path& input, Preset preset, const RenderOptions& options,
+                        const std::filesystem::path& output) {
   const double start_s = steady_seconds();
   const MidiPiece piece(input);
   for (const std::string& warning : piece.warnings()) print_warning(warning);
+  for (const std::string& notice : adapt_to_piece(piece, preset)) print_warning(notice);
 
   catch_interrupts();
   const RenderResult result = [&] {

@@ -4,6 +4,7 @@
 
 #include "app/cli/terminal.h"
 #include "app/devices/clock.h"
+#include "app/files/adapt_to_piece.h"
 #include "app/files/midi_piece.h"
 #include "app/files/piece_renderer.h"
 #include "app/files/sound_writer.h"
@@ -118,6 +119,7 @@ void play_in_terminal(const PlayOptions& options) {
   if (!options.midi_file.empty()) {
     piece.emplace(options.midi_file);
     for (const std::string& warning : piece->warnings()) print_warning(warning);
+    for (const std::string& notice : adapt_to_piece(*piece, preset)) print_warning(notice);
   }
   catch_interrupts();
   TerminalPlayer(options, std::move(piece), std::move(preset)).run();

@@ -6,6 +6,7 @@
 #include <tuple>
 
 #include "design/body/body_yaml.h"
+#include "design/guitar/guitar_yaml.h"
 #include "design/io/input_error.h"
 #include "design/io/text_file.h"
 #include "design/piano/piano_yaml.h"
@@ -18,9 +19,19 @@ namespace {
 constexpr std::size_t kMaxPresetBytes = std::size_t{4} << 20;
 constexpr std::size_t kMaxAncestors = 8;
 
+std::string_view whole(std::string_view text) { return text; }
+
+/// What stands before the long tables of a saved preset, if that is enough to list it by.
+std::string_view heading(std::string_view text) {
+  const std::string_view head = text.substr(0, std::min(text.find("\npiano:\n"), text.find("\nguitar:\n")));
+  const bool says_all = head.starts_with("format:") && head.find("\nkind:") != std::string_view::npos &&
+                        text.find("\ndescription:", head.size()) == std::string_view::npos;
+  return says_all ? head : text;
+}
+
 /// The document and those that it extends, the furthest ancestor first.
-std::vector<YamlNode> read_lineage(std::string_view text, std::filesystem::path file) {
-  std::vector<YamlNode> lineage{YamlNode::parse(text, file.string())};
+std::vector<YamlNode> read_lineage(std::string_view text, std::filesystem::path file, std::string_view (*part)(std::string_view)) {
+  std::vector<YamlNode> lineage{YamlNode::parse(part(text), file.string())};
   while (true) {
     const YamlNode root = lineage.front();
     if (!root.is_map()) root.fail(root ? "this is not a preset" : "the preset is empty");
@@ -43,7 +54,7 @@ std::vector<YamlNode> read_lineage(std::string_view text, std::filesystem::path 
     } catch (const InputError& error) {
       extends.fail(error.what());
     }
-    lineage.insert(lineage.begin(), YamlNode::parse(base_text, file.string()));
+    lineage.insert(lineage.begin(), YamlNode::parse(part(base_text), file.string()));
   }
 }
 
@@ -136,7 +147,7 @@ void write_key_curves(YamlWriter& writer, const Voicing& voicing) {
 PresetSummary summarize(const std::filesystem::path& file, bool is_shipped) {
   PresetSummary summary{file.stem().string(), file, is_shipped, InstrumentKind::kPiano, "", ""};
   try {
-    const std::vector<YamlNode> lineage = read_lineage(read_text_file(file, kMaxPresetBytes), file);
+    const std::vector<YamlNode> lineage = read_lineage(read_text_file(file, kMaxPresetBytes), file, heading);
     summary.kind = read_kind(inherited(lineage, "kind"));
     summary.description = inherited(lineage, "description").text_or("");
   } catch (const InputError& error) {
@@ -153,7 +164,7 @@ Preset load_preset(const std::string& name_or_file) {
 }
 
 Preset parse_preset(std::string_view text, const std::filesystem::path& file) {
-  const std::vector<YamlNode> lineage = read_lineage(text, file);
+  const std::vector<YamlNode> lineage = read_lineage(text, file, whole);
   const auto field = [&](std::string_view name) { return inherited(lineage, name); };
   Preset preset;
   preset.name = lineage.back()["name"].text_or(file.stem().string());
@@ -172,7 +183,8 @@ Preset parse_preset(std::string_view text, const std::filesystem::path& file) {
 
   const YamlNode strings = field(preset.kind == InstrumentKind::kPiano ? "piano" : "guitar");
   if (!strings) strings.fail("is missing; add it, or extend a preset that has it");
-  preset.piano = read_piano(strings);
+  if (preset.kind == InstrumentKind::kPiano) preset.piano = read_piano(strings);
+  if (preset.kind == InstrumentKind::kGuitar) preset.guitar = read_guitar(strings);
   return preset;
 }
 
@@ -188,6 +200,7 @@ std::string to_yaml(const Preset& preset) {
   write_part(writer, "tuning", preset.tuning, write_tuning);
   write_part(writer, "velocity_curve", preset.velocity_curve, write_curve);
   if (preset.kind == InstrumentKind::kPiano) write_part(writer, "piano", preset.piano, write_piano);
+  if (preset.kind == InstrumentKind::kGuitar) write_part(writer, "guitar", preset.guitar, write_guitar);
   if (!preset.body.empty()) write_part(writer, "body", preset.body, write_body);
   if (preset.second_body) write_part(writer, "second_body", *preset.second_body, write_body);
   if (preset.equalizer) write_part(writer, "equalizer", *preset.equalizer, write_body);

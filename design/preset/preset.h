@@ -8,6 +8,7 @@
 #include "design/body/bridge.h"
 #include "design/body/commuted_body.h"
 #include "design/body/pedal_resonance.h"
+#include "design/guitar/guitar_description.h"
 #include "design/piano/piano_description.h"
 #include "design/preset/preset_folders.h"
 #include "design/preset/voicing.h"
@@ -37,6 +38,7 @@ struct Preset {
   std::optional<CommutedBody> commuted;
 
   PianoDescription piano;
+  GuitarDescription guitar;
 };
 
 /// Loads a preset by name or path, with whatever it extends. Throws InputError.

@@ -1,0 +1,174 @@
+#include "design/calibration/guitar/calibrate_guitar.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <map>
+#include <utility>
+
+#include "design/calibration/guitar/body_fit.h"
+#include "design/calibration/guitar/polarisation_fit.h"
+#include "design/calibration/levels.h"
+#include "design/calibration/refine_note.h"
+#include "design/guitar/compile_guitar.h"
+#include "design/guitar/pluck.h"
+#include "design/io/input_error.h"
+#include "design/parallel_for.h"
+#include "engine/dsp/denormals.h"
+#include "engine/guitar/guitar.h"
+
+namespace aliquot {
+namespace {
+
+constexpr double kRateHz = 48000;
+constexpr double kAnalysisShare = 0.5, kRefiningShare = 0.48;
+constexpr std::size_t kLeastKeysForBody = 8;  // With fewer, a body cannot be told from the notes' own colours.
+constexpr int kLowestRecordedKey = 23;
+
+
+int string_of(const NoteSource& source, const std::array<int, kGuitarStrings>& open_keys) {
+  if (source.string >= 1 && source.string <= kGuitarStrings) return kGuitarStrings - source.string;
+  if (source.fret < 0) return nearest_string(source.key);
+  const auto distance = [&](int open_key) { return std::abs(source.key - source.fret - open_key); };
+  return static_cast<int>(std::ranges::min_element(open_keys, {}, distance) - open_keys.begin());
+}
+
+struct Recorded {
+  std::vector<KeyAnalysis> keys;
+  std::vector<int> strings;  ///< For each of the keys.
+};
+
+// Takes of one key on different strings are different notes, so each round takes one string of every key.
+Recorded analyse_strings(const std::vector<NoteSource>& sources, const Preset& base, CalibrationProgress& progress,
+                         std::vector<std::string>& notices) {
+  std::map<int, std::map<int, std::vector<std::size_t>>> waiting;
+  for (std::size_t index = 0; index < sources.size(); ++index)
+    waiting[sources[index].key][string_of(sources[index], open_string_keys(base.voicing))].push_back(index);
+  Recorded recorded;
+  do {
+    std::vector<NoteSource> round;
+    std::vector<std::size_t> indices;
+    std::map<int, int> strings;
+    for (auto& [key, by_string] : waiting) {
+      const auto taken = by_string.extract(by_string.begin());
+      strings[key] = taken.key();
+      for (const std::size_t index : taken.mapped()) round.push_back(sources[indices.emplace_back(index)]);
+    }
+    std::erase_if(waiting, [](const auto& entry) { return entry.second.empty(); });
+    const auto usual_note = [&](int key) -> std::optional<NoteDescription> {
+      if (key < kLowestRecordedKey || key > kHighestGuitarKey) return std::nullopt;
+      return note_at(base.guitar, strings.at(key), key);
+    };
+    const double share = kAnalysisShare * static_cast<double>(round.size()) / static_cast<double>(std::max<std::size_t>(sources.size(), 1));
+    try {
+      for (KeyAnalysis& key : analyse_keys(round, usual_note, progress, share, notices)) {
+        for (TakeAnalysis& take : key.takes) take.source = indices[take.source];
+        const auto place = std::ranges::upper_bound(recorded.keys, key.note.key, {}, [](const KeyAnalysis& any) { return any.note.key; });
+        recorded.strings.insert(recorded.strings.begin() + (place - recorded.keys.begin()), strings.at(key.note.key));
+        recorded.keys.insert(place, std::move(key));
+      }
+    } catch (const InputError&) {
+      if (waiting.empty() && recorded.keys.empty()) throw;
+    }
+  } while (!waiting.empty());
+  return recorded;
+}
+
+/// Plays one note on the real engine, beside the open strings of `preset`.
+std::vector<Audio> play_alone(const Preset& preset, const GuitarNote& note, std::span<const double> velocities, double seconds) {
+  GuitarModel model = compile_guitar_model(preset, kRateHz, &note);
+  model.style.variation = 0;
+  model.style.string_by_channel[0] = note.string;
+  const auto guitar = std::make_unique<Guitar>(std::move(model));
+
+  const ScopedFlushDenormals flush_denormals;
+  const std::vector<float> silence((static_cast<std::size_t>(seconds * kRateHz) / kTickFrames + 1) * kTickFrames);
+  std::vector<Audio> sounds;
+  for (const double velocity : velocities) {
+    Audio& audio = sounds.emplace_back(Audio{kRateHz, {silence, silence}});
+    guitar->reset();
+    guitar->note_on(0, note.key, static_cast<float>(velocity));
+    for (std::size_t frame = 0; frame < silence.size(); frame += kTickFrames) {
+      guitar->tick();
+      guitar->process(&audio.channels[0][frame], &audio.channels[1][frame], kTickFrames);
+    }
+  }
+  return sounds;
+}
+
+GuitarNote refine_guitar_note(KeyAnalysis& key, int string, const Preset& preset, const BoardResponse& body) {
+  NotePlayer player;
+  player.render = [&](const NoteDescription& note, std::span<const double> velocities, double seconds) {
+    return play_alone(preset, {note, string}, velocities, seconds);
+  };
+  player.exciter_db = [](double velocity, std::span<const double> frequencies_hz) {
+    std::vector<double> levels_db;
+    for (const double frequency_hz : frequencies_hz) levels_db.push_back(pluck_db(velocity, 0, frequency_hz));
+    return levels_db;
+  };
+  player.strength_db = pluck_strength_db;
+  return {refine_note(key, player, body), string};
+}
+
+/// The preset with no voicing but the notes of its open strings, as recorded.
+Preset unvoiced(Preset preset) {
+  const Voicing voiced = std::exchange(preset.voicing, {});
+  for (const ParameterInfo& row : parameter_table())
+    if (!row.shapes_instrument() || (row.id >= Parameter::kStringTuning && row.id <= Parameter::kString1Semitones))
+      preset.voicing.set(row.id, voiced.get(row.id));
+  preset.tuning = {"recorded", "", ""};
+  return preset;
+}
+
+}  // namespace
+
+Calibration calibrate_guitar(const std::vector<NoteSource>& sources, const Preset& base, const CalibrationOptions& options) {
+  const Preset plain_base = unvoiced(base);
+  Calibration result{plain_base, {}, {}};
+  Preset& preset = result.preset;
+  CalibrationProgress progress(options);
+  Recorded recorded = analyse_strings(sources, base, progress, result.notices);
+  std::vector<KeyAnalysis>& keys = recorded.keys;
+
+  const auto base_loudness = [&](int key, std::span<const double> velocities) {
+    std::vector<double> levels_db;
+    for (const Audio& sound : play_alone(plain_base, note_at(base.guitar, nearest_string(key), key), velocities, 0.55))
+      levels_db.push_back(loudness_db(sound));
+    return levels_db;
+  };
+  const Normalisation normalisation = detect_normalisation(keys);
+  if (normalisation != Normalisation::kNone) result.notices.push_back(describe(normalisation, !options.balance_db.empty()));
+  set_take_gains(keys, normalisation, base_loudness, options.balance_db);
+
+  progress.advance(0.01, "fitting the bridge and the body");
+  std::vector<GuitarNote>& notes = preset.guitar.notes;
+  notes.clear();
+  for (std::size_t i = 0; i < keys.size(); ++i) {
+    keys[i].note.pan = note_at(base.guitar, recorded.strings[i], keys[i].note.key).pan;
+    notes.push_back({keys[i].note, recorded.strings[i]});
+  }
+  preset.second_body.reset();
+  preset.commuted.reset();
+  if (keys.size() >= kLeastKeysForBody) preset.body = fit_guitar_body(keys);
+  if (preset.bridge) preset.bridge = fit_bridge_strengths(preset.guitar, *preset.bridge, notes);
+  parallel_for(keys.size(), [&](std::size_t i) {
+    keys[i].note = notes[i] = split_polarisations(preset.guitar, preset.bridge.value_or(Bridge{}), notes[i]);
+  });
+
+  const BoardResponse body(compile_body(preset.body, nullptr, {}, kRateHz), kRateHz);
+  std::vector<GuitarNote> refined(keys.size());
+  parallel_for(keys.size(), [&](std::size_t i) {
+    const std::string activity = fmt::format("matching {}", key_name(keys[i].note.key));
+    progress.advance(0, activity);
+    refined[i] = refine_guitar_note(keys[i], recorded.strings[i], preset, body);
+    progress.advance(kRefiningShare / static_cast<double>(keys.size()), activity);
+  });
+  notes = std::move(refined);
+  for (const KeyAnalysis& key : keys) result.keys.push_back(key.summary());
+  preset.tuning = base.tuning;
+  progress.advance(1, "done");
+  return result;
+}
+
+}  // namespace aliquot

@@ -1,0 +1,29 @@
+#pragma once
+
+#include "design/body/bridge.h"
+#include "design/guitar/guitar_description.h"
+#include "design/preset/voicing.h"
+#include "design/strings/board_response.h"
+#include "engine/guitar/guitar_model.h"
+
+namespace aliquot {
+
+/// What all of a guitar's stops share.
+struct StopContext {
+  const GuitarDescription& guitar;
+  const Bridge& bridge;
+  const Voicing& voicing;
+  double rate_hz;
+
+  /// Whether a pitch is that of the sound, so that the pull of the bridge and the beats is tuned out.
+  bool tunes_by_ear = true;
+
+  /// A guitar's body is not evened out: a note on one of its peaks is louder.
+  BoardResponse flat_board{{.resonances = {}, .fir = {{{1}, {1}}}}, rate_hz};
+};
+
+/// The note with its first partial at `frequency_hz`. With a `harmonic` above 1 only every such
+/// partial sounds, as when a finger touches that node.
+StopModel compile_stop(GuitarNote note, double frequency_hz, int harmonic, const StopContext& context);
+
+}  // namespace aliquot

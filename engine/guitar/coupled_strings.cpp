@@ -1,0 +1,255 @@
+#include "engine/guitar/coupled_strings.h"
+
+#include <algorithm>
+#include <cmath>
+#include <tuple>
+#include <utility>
+
+namespace aliquot {
+namespace {
+
+constexpr int kTapsAhead = 2;  // Of the interpolator's taps, those that are newer than its place.
+constexpr double kShortestDelay = kTapsAhead + 1;
+
+double unbounded_delay_samples(const StopModel& stop, float semitones) noexcept {
+  const auto& filter_delays = stop.filter_delay_samples;
+  const float place = semitones + kDeepestBendSemitones;
+  const int below = std::min(static_cast<int>(place), static_cast<int>(filter_delays.size()) - 2);
+  const double filter_delay =
+      std::lerp(filter_delays[below], filter_delays[below + 1], place - static_cast<float>(below));
+  return stop.loop.delay_samples + kTwoPi / stop.loop.omega * (std::exp2(-semitones / 12.0) - 1) -
+         (filter_delay - filter_delays[kDeepestBendSemitones]);
+}
+
+int line_length(const StopModel& stop) noexcept {
+  return static_cast<int>(unbounded_delay_samples(stop, -kDeepestBendSemitones) + stop.split_samples) + 16;
+}
+
+void load_filters(const WaveguideModel& loop, double fraction_samples, WaveguidePack& pack,
+                  int lane) noexcept {
+  pack.fraction_coefficient[lane] = static_cast<float>((1 - fraction_samples) / (1 + fraction_samples));
+  pack.gain[lane] = loop.gain;
+  pack.damper_smoothing[lane] = loop.damper_smoothing;
+  pack.damper_gain[lane] = pack.damper_gain_target[lane] = 1;
+  for (Lanes* state : {&pack.fraction_input, &pack.fraction_output, &pack.damper_low, &pack.damper_cut,
+                       &pack.damper_cut_target})
+    (*state)[lane] = 0;
+  for (std::size_t i = 0; i < pack.loss.size(); ++i) {
+    const auto [coupling, loss, direct, band_gain, low_gain] =
+        i < loop.loss.size() ? loop.loss[i] : LoopSection{};
+    WaveguidePack::LossLanes& to = pack.loss[i];
+    std::tie(to.coupling[lane], to.loss[lane], to.direct[lane], to.band_gain[lane], to.low_gain[lane]) =
+        std::tie(coupling, loss, direct, band_gain, low_gain);
+    to.band[lane] = to.low[lane] = 0;
+  }
+  for (std::size_t i = 0; i < pack.dispersion.size(); ++i) {
+    const LoopSection section =
+        i < loop.dispersion.size() ? LoopSection::from_allpass(loop.dispersion[i]) : LoopSection{};
+    WaveguidePack::AllpassLanes& to = pack.dispersion[i];
+    to.coupling[lane] = section.coupling;
+    to.loss[lane] = section.loss;
+    to.band[lane] = to.low[lane] = 0;
+  }
+}
+
+}  // namespace
+
+void CoupledStrings::Reader::place(double delay_samples) noexcept {
+  whole_samples = static_cast<int>(delay_samples);
+  fraction = static_cast<float>(delay_samples - whole_samples);
+  for (int tap = 0; tap < kTaps; ++tap) {
+    float above = 1, below = 1;
+    for (int other = 0; other < kTaps; ++other) {
+      above *= other == tap ? 1 : fraction + static_cast<float>(kTapsAhead - other);
+      below *= other == tap ? 1 : static_cast<float>(tap - other);
+    }
+    taps[kTaps - 1 - tap] = above / below;  // Oldest first, as the line is read.
+  }
+}
+
+CoupledStrings::CoupledStrings(const GuitarModel& model)
+    : model_(model),
+      lanes_(waveguide_pack_lanes()),
+      groups_(2 * kGuitarVoices / lanes_),
+      bridge_(model.bridge) {
+  std::size_t most_sections = 0;
+  int longest_line = 0;
+  for (const StopModel& stop : model.stops) {
+    most_sections = std::max(most_sections, stop.loop.dispersion.size());
+    longest_line = std::max(longest_line, line_length(stop));
+  }
+  for (Group& group : groups_) group.pack.dispersion.resize(most_sections);
+  for (Loop& loop : loops_) {
+    loop.polarisations[0] = {BlockDelay(longest_line), 0, kAlongCoupling, 1 - model.across_share};
+    loop.polarisations[1] = {BlockDelay(longest_line), 0, 1, model.across_share};
+  }
+}
+
+void CoupledStrings::start(int voice, const StopModel& stop, float semitones) noexcept {
+  Loop& loop = loops_[voice];
+  loop.stop = &stop;
+  loop.peak = 0;
+  for (int side = 0; side < 2; ++side) {
+    Polarisation& polarisation = loop.polarisations[side];
+    const double extra_samples = side * stop.split_samples;
+    polarisation.line.reset(line_length(stop));
+    polarisation.extra_samples = static_cast<int>(extra_samples);
+    load_filters(stop.loop, stop.loop.fraction_samples + extra_samples - polarisation.extra_samples,
+                 group_of(voice).pack, lane_of(voice, side));
+  }
+  bend(voice, semitones);
+  loop.from = loop.to;
+  regroup();
+}
+
+void CoupledStrings::stop(int voice) noexcept {
+  if (std::exchange(loops_[voice].stop, nullptr) == nullptr) return;
+  for (int side = 0; side < 2; ++side) group_of(voice).pack.gain[lane_of(voice, side)] = 0;
+  regroup();
+}
+
+void CoupledStrings::reset() noexcept {
+  for (int voice = 0; voice < kGuitarVoices; ++voice) stop(voice);
+  bridge_.reset();
+}
+
+void CoupledStrings::regroup() noexcept {
+  for (Group& group : groups_) {
+    group.is_active = false;
+    group.pack.loss_sections = group.pack.dispersion_sections = 0;
+  }
+  BridgeJunction::Symmetric load{};
+  for (int voice = 0; voice < kGuitarVoices; ++voice) {
+    const StopModel* stop = loops_[voice].stop;
+    if (stop == nullptr) continue;
+    Group& group = group_of(voice);
+    group.is_active = true;
+    group.pack.loss_sections = std::max(group.pack.loss_sections, static_cast<int>(stop->loop.loss.size()));
+    group.pack.dispersion_sections =
+        std::max(group.pack.dispersion_sections, static_cast<int>(stop->loop.dispersion.size()));
+    const GuitarStringModel& string = model_.strings[stop->string];
+    float term = string.impedance_kg_s * (1 + kAlongCoupling * kAlongCoupling);
+    for (float& sum : load) sum += std::exchange(term, term * string.bridge_position);
+  }
+  bridge_.set_load(load);
+}
+
+float CoupledStrings::bend(int voice, float semitones) noexcept {
+  Loop& loop = loops_[voice];
+  semitones = std::clamp<float>(semitones, -kDeepestBendSemitones, kHighestBendSemitones);
+  double delay_samples = unbounded_delay_samples(*loop.stop, semitones);
+  if (delay_samples < kShortestDelay) {  // The filters take up the rest of the period.
+    const double period_samples = kTwoPi / loop.stop->loop.omega * std::exp2(-semitones / 12.0);
+    semitones -= static_cast<float>(12 * std::log2(1 + (kShortestDelay - delay_samples) / period_samples));
+    delay_samples = kShortestDelay;
+  }
+  loop.to.place(delay_samples);
+  return semitones;
+}
+
+void CoupledStrings::set_damper(int voice, float amount) noexcept {
+  const WaveguideModel& loop = loops_[voice].stop->loop;
+  WaveguidePack& pack = group_of(voice).pack;
+  const int lane = lane_of(voice, 0);
+  pack.damper_gain_target[lane] = pack.damper_gain_target[lane + 1] = std::exp(-amount * loop.damper_nepers);
+  pack.damper_cut_target[lane] = pack.damper_cut_target[lane + 1] =
+      -std::expm1(-amount * loop.damper_treble_nepers);
+}
+
+float CoupledStrings::take_peak(int voice) noexcept { return std::exchange(loops_[voice].peak, 0); }
+
+void CoupledStrings::process(const std::array<const float*, kGuitarVoices>& forces, float* left, float* right,
+                             int tick_phase, int frames) noexcept {
+  // A wave cannot be read before it has been written, which limits each run to the shortest line.
+  int step = kTickFrames;
+  for (const Loop& loop : loops_)
+    if (loop.stop != nullptr)
+      step = std::min({step, loop.from.whole_samples - kTapsAhead, loop.to.whole_samples - kTapsAhead});
+  for (int first = 0; first < frames; first += step) {
+    const int count = std::min(step, frames - first);
+    for (int voice = 0; voice < kGuitarVoices; ++voice)
+      if (loops_[voice].stop != nullptr) read_lines(voice, tick_phase + first, count);
+    for (Group& group : groups_)
+      if (group.is_active) filter_waveguide_pack(group.pack, group.waves.data(), count);
+    motion_ = {};
+    for (int voice = 0; voice < kGuitarVoices; ++voice)
+      if (loops_[voice].stop != nullptr) arrive(voice, count);
+    bridge_.process(motion_, count);
+    for (int voice = 0; voice < kGuitarVoices; ++voice)
+      if (loops_[voice].stop != nullptr)
+        reflect(loops_[voice], forces[voice] != nullptr ? forces[voice] + first : nullptr, left + first,
+                right + first, count);
+  }
+  if (tick_phase + frames == kTickFrames)
+    for (Loop& loop : loops_) loop.from = loop.to;
+}
+
+// A changing length crossfades between two places on the line. For the fraction of a sample that a
+// bend moves in a tick this is a glide, and for a hammer-on it is a jump without a click.
+void CoupledStrings::read_lines(int voice, int tick_phase, int frames) noexcept {
+  Loop& loop = loops_[voice];
+  for (int side = 0; side < 2; ++side) {
+    Polarisation& polarisation = loop.polarisations[side];
+    const auto read = [&](const Reader& reader, float* __restrict wave) {
+      constexpr int kTapsBehind = kTaps - 1 - kTapsAhead;
+      const float* line =
+          polarisation.line.read(reader.whole_samples + polarisation.extra_samples + kTapsBehind);
+      if (reader.fraction == 0) return line + kTapsBehind;
+      const auto taps = reader.taps;
+      for (int t = 0; t < frames; ++t) {
+        float sum = 0;
+        for (int tap = 0; tap < kTaps; ++tap) sum += taps[tap] * line[t + tap];
+        wave[t] = sum;
+      }
+      return static_cast<const float*>(wave);
+    };
+    const float* wave = read(loop.to, polarisation.wave.data());
+    std::array<float, kTickFrames> blend;
+    if (loop.from != loop.to) {
+      const float* old = read(loop.from, blend.data());
+      for (int t = 0; t < frames; ++t)
+        blend[t] = old[t] + (wave[t] - old[t]) * (static_cast<float>(tick_phase + t + 1) / kTickFrames);
+      wave = blend.data();
+    }
+    Lanes* const waves = group_of(voice).waves.data();
+    for (int t = 0, lane = lane_of(voice, side); t < frames; ++t) waves[t][lane] = wave[t];
+  }
+}
+
+void CoupledStrings::arrive(int voice, int frames) noexcept {
+  auto& [along, across] = loops_[voice].polarisations;
+  const Lanes* const waves = group_of(voice).waves.data();
+  for (int t = 0, lane = lane_of(voice, 0); t < frames; ++t) {
+    along.wave[t] = waves[t][lane];
+    across.wave[t] = waves[t][lane + 1];
+  }
+  const float position = model_.strings[loops_[voice].stop->string].bridge_position;
+  for (int t = 0; t < frames; ++t) {
+    const float force = kAlongCoupling * along.wave[t] + across.wave[t];
+    motion_[0][t] += force;
+    motion_[1][t] += position * force;
+  }
+}
+
+void CoupledStrings::reflect(Loop& loop, const float* force, float* left, float* right, int frames) noexcept {
+  const GuitarStringModel& string = model_.strings[loop.stop->string];
+  for (Polarisation& polarisation : loop.polarisations) {
+    float* __restrict const wave = polarisation.wave.data();
+    const float heave_gain = string.impedance_kg_s * polarisation.coupling,
+                rock_gain = heave_gain * string.bridge_position;
+    for (int t = 0; t < frames; ++t) wave[t] -= heave_gain * motion_[0][t] + rock_gain * motion_[1][t];
+    if (const float share = polarisation.share; force != nullptr)
+      for (int t = 0; t < frames; ++t) wave[t] += share * force[t];
+    polarisation.line.write(wave, frames);
+  }
+  const auto& [along, across] = loop.polarisations;
+  const float left_gain = loop.stop->left_gain, right_gain = loop.stop->right_gain;
+  for (int t = 0; t < frames; ++t) {
+    const float wave = along.wave[t] + across.wave[t];
+    left[t] += left_gain * wave;
+    right[t] += right_gain * wave;
+  }
+  for (int t = 0; t < frames; ++t) loop.peak = std::max(loop.peak, std::abs(along.wave[t]));
+}
+
+}  // namespace aliquot

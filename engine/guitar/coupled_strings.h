@@ -1,0 +1,86 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "engine/dsp/block_delay.h"
+#include "engine/dsp/waveguide_pack.h"
+#include "engine/guitar/guitar_model.h"
+
+namespace aliquot {
+
+/// Six strings, and as many again and more that are dying away under the next note.
+inline constexpr int kGuitarVoices = 16;
+
+/// Pairs of waveguides, one for each polarisation, that meet at the bridge. Only the constructor allocates.
+class CoupledStrings {
+ public:
+  explicit CoupledStrings(const GuitarModel& model);
+
+  /// Puts a string at rest on the bridge, `semitones` away from the stop's pitch.
+  void start(int voice, const StopModel& stop, float semitones) noexcept;
+  void stop(int voice) noexcept;
+  void reset() noexcept;
+
+  /// Between ticks. The length changes over the coming tick. Returns the bend that is within reach.
+  float bend(int voice, float semitones) noexcept;
+
+  void set_damper(int voice, float amount) noexcept;
+
+  /// The largest sample since the last call.
+  float take_peak(int voice) noexcept;
+
+  /// `forces` are null for strings that are not being plucked. Adds onto `left` and `right`.
+  void process(const std::array<const float*, kGuitarVoices>& forces, float* left, float* right,
+               int tick_phase, int frames) noexcept;
+
+ private:
+  static constexpr int kTaps = 6;
+
+  /// A place between two samples of the line, read by Lagrange interpolation, which never gains.
+  struct Reader {
+    void place(double delay_samples) noexcept;
+    bool operator==(const Reader&) const = default;
+
+    int whole_samples = 0;
+    float fraction = 0;
+    std::array<float, kTaps> taps{};
+  };
+
+  struct Polarisation {
+    BlockDelay line;
+    int extra_samples = 0;
+    float coupling = 0;
+    float share = 0;
+    alignas(64) std::array<float, kTickFrames> wave{};
+  };
+
+  struct Loop {
+    const StopModel* stop = nullptr;
+    Reader from, to;
+    float peak = 0;
+    std::array<Polarisation, 2> polarisations;
+  };
+
+  struct Group {
+    WaveguidePack pack;
+    std::array<Lanes, kTickFrames> waves{};
+    bool is_active = false;
+  };
+
+  Group& group_of(int voice) noexcept { return groups_[2 * voice / lanes_]; }
+  int lane_of(int voice, int polarisation) const noexcept { return (2 * voice + polarisation) % lanes_; }
+  void regroup() noexcept;
+  void read_lines(int voice, int tick_phase, int frames) noexcept;
+  void arrive(int voice, int frames) noexcept;
+  void reflect(Loop& loop, const float* force, float* left, float* right, int frames) noexcept;
+
+  const GuitarModel& model_;
+  int lanes_;
+  std::vector<Group> groups_;
+  std::array<Loop, kGuitarVoices> loops_;
+  BridgeJunction bridge_;
+  BridgeJunction::Motion motion_{};
+};
+
+}  // namespace aliquot

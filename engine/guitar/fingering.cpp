@@ -1,0 +1,134 @@
+#include "engine/guitar/fingering.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace aliquot {
+namespace {
+
+using State = FingeredNote::State;
+
+constexpr float kSameChordS = 0.06F;
+constexpr int kMostWithoutString = 4;
+constexpr float kStoppingRingingString = 1.5F;  // On the hand's scale of costs.
+constexpr float kWidestSlurSemitones = 12.5F;
+constexpr float kPalmTiltDb = -2.5F;
+
+// A finger that lands adds a dull tap, and one that leaves plucks the string a little.
+constexpr float kHammerOnDb = -16, kHammerOnTiltDb = -3;
+constexpr float kPullOffDb = -13, kPullOffTiltDb = -2;
+
+}  // namespace
+
+int Fingering::voice_on(int string) const noexcept {
+  const auto found = std::ranges::find(notes, string, &FingeredNote::string);
+  return found == notes.end() ? -1 : static_cast<int>(found - notes.begin());
+}
+
+void Fingering::end(int voice) noexcept {
+  voices_.end(voice);
+  notes[voice] = {};
+}
+
+void Fingering::vacate(int string) noexcept {
+  if (const int voice = voice_on(string); voice >= 0) end(voice);
+}
+
+void Fingering::sound(const NoteRequest& request, int stop, int string) noexcept {
+  const int voice =
+      voices_.start(stop, request.bend_semitones - static_cast<float>(request.stop_key - request.key));
+  notes[voice] = {request, State::kHeld, string, stop};
+  voices_.pluck(voice, {request.velocity, 0, kPalmTiltDb * request.palm_mute, model_.style.variation});
+}
+
+void Fingering::play_at(const NoteRequest& request, int stop) noexcept {
+  vacate(model_.stops[stop].string);
+  sound(request, stop, model_.stops[stop].string);
+}
+
+void Fingering::play(std::span<const NoteRequest> requests) noexcept {
+  std::array<Claim, Hand::kMostClaims> claims;
+  std::array<int, Hand::kMostClaims> claim_voices{};
+  std::array<float, kGuitarStrings> reluctance{};
+  std::size_t count = 0;
+  for (const NoteRequest& request : requests) claims[count++] = {request.stop_key};
+  for (int voice = 0; voice < kGuitarVoices; ++voice) {
+    const FingeredNote& note = notes[voice];
+    if (!note.sounds() && note.state != State::kReleased) continue;
+    const std::size_t again =
+        std::ranges::find(requests, note.stop_key, &NoteRequest::stop_key) - requests.begin();
+    if (again < requests.size()) {  // A repeated note would rather stay on its string.
+      if (note.string != kNoString && model_.fretboard.reaches(note.string, note.stop_key))
+        claims[again].string = note.string;
+      end(voice);
+    } else if (note.string != kNoString && note.state == State::kHeld) {
+      claim_voices[count] = voice;
+      claims[count++] = {note.stop_key, note.string, false};
+    } else if (note.string != kNoString && note.state == State::kLetRing) {
+      reluctance[note.string] = kStoppingRingingString / (1 + note.age_s);
+    }
+  }
+  hand_.seat(model_.fretboard, std::span(claims).first(count), reluctance);
+
+  // A held note that the hand would have put elsewhere, had it known, keeps its sound and changes its string.
+  for (std::size_t i = requests.size(); i < count; ++i) notes[claim_voices[i]].string = kNoString;
+  for (std::size_t i = 0; i < count; ++i)
+    if (claims[i].string != kNoString) vacate(claims[i].string);
+  for (std::size_t i = requests.size(); i < count; ++i) {
+    notes[claim_voices[i]].string = claims[i].string;
+    if (claims[i].string == kNoString && notes[claim_voices[i]].age_s > kSameChordS) end(claim_voices[i]);
+  }
+  for (std::size_t i = 0; i < requests.size(); ++i) {
+    if (const int string = claims[i].string; string != kNoString)
+      sound(requests[i], model_.strings[string].stop_by_key[requests[i].stop_key], string);
+    else
+      play_without_string(requests[i]);
+  }
+}
+
+// No guitarist could play this chord, but a dropped note would be worse than a seventh string.
+void Fingering::play_without_string(const NoteRequest& request) noexcept {
+  int stringless = 0, oldest = -1;
+  for (int voice = 0; voice < kGuitarVoices; ++voice) {
+    if (notes[voice].state == State::kNone || notes[voice].string != kNoString) continue;
+    ++stringless;
+    if (oldest < 0 || notes[voice].age_s > notes[oldest].age_s) oldest = voice;
+  }
+  for (int string = kGuitarStrings - 1; string >= 0; --string) {
+    if (!model_.fretboard.reaches(string, request.stop_key)) continue;
+    if (stringless >= kMostWithoutString) end(oldest);
+    return sound(request, model_.strings[string].stop_by_key[request.stop_key], kNoString);
+  }
+}
+
+bool Fingering::slur(int voice, const NoteRequest& request, float slide_s) noexcept {
+  FingeredNote& note = notes[voice];
+  if (note.string == kNoString || request.stop_key == note.stop_key ||
+      !model_.fretboard.reaches(note.string, request.stop_key))
+    return false;
+  const StopModel& target = model_.stops[model_.strings[note.string].stop_by_key[request.stop_key]];
+  const auto semitones = static_cast<float>(target.pitch_semitones - model_.stops[note.stop].pitch_semitones);
+  if (std::abs(semitones) > kWidestSlurSemitones) return false;
+  if (slide_s == 0) {
+    const bool rises = request.stop_key > note.stop_key;
+    voices_.pluck(voice, {request.velocity, rises ? kHammerOnDb : kPullOffDb,
+                          rises ? kHammerOnTiltDb : kPullOffTiltDb, model_.style.variation});
+  }
+  note.key_before = note.key;
+  static_cast<NoteRequest&>(note) = request;
+  note.state = State::kHeld;
+  note.age_s = 0;
+  note.target_semitones = semitones;
+  note.slide_s = slide_s;
+  return true;
+}
+
+void Fingering::open_idle_strings() noexcept {
+  for (int string = 0; string < kGuitarStrings; ++string) {
+    const int key = model_.fretboard.open_keys[string], stop = model_.strings[string].stop_by_key[key];
+    if (stop == kNoStop || voice_on(string) >= 0 || !voices_.has_room()) continue;
+    notes[voices_.start(stop, 0)] = {{.key = key, .stop_key = key}, State::kOpen, string, stop};
+  }
+}
+
+}  // namespace aliquot

@@ -1,0 +1,223 @@
+#include "engine/guitar/guitar.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace aliquot {
+namespace {
+
+using State = FingeredNote::State;
+
+enum Controller {
+  kModulation = 1,
+  kPortamentoTime = 5,
+  kPortamento = 65,
+  kLegato = 68,
+  kHarmonics = 80,
+  kReverseStrum = 81
+};
+
+constexpr float kWidestBendAtPluck = 2.01F;  // Past this the nearest fret is taken instead.
+constexpr float kVibratoHz = 5.5F;
+constexpr float kFastestSlideS = 0.02F, kSlowestSlideS = 0.15F;  // For each fret.
+constexpr float kSlurAfterReleaseS = 0.03F;
+constexpr float kHalfWay = 0.5F;
+
+// As shares of a finger's damping.
+constexpr float kPalmDamper = 0.3F;
+constexpr float kRestingHandDamper = 0.5F;
+
+}  // namespace
+
+Guitar::Guitar(GuitarModel model)
+    : model_(std::move(model)),
+      tick_s_(static_cast<float>(kTickFrames / model_.rate_hz)),
+      voices_(model_),
+      fingering_(model_, voices_),
+      strummer_(model_, fingering_) {}
+
+float Guitar::palm_mute() const noexcept {
+  return std::min(model_.style.palm_mute + pedal(Pedal::kSoft), 1.0F);
+}
+
+NoteRequest Guitar::request_for(int channel, int key, float velocity) const noexcept {
+  const float bend = channels_[channel].bend_semitones;
+  const int shift = std::abs(bend) > kWidestBendAtPluck ? static_cast<int>(std::lround(bend)) : 0;
+  return {channel, key, std::clamp(key + shift, 0, kMidiKeys - 1), velocity, bend, palm_mute()};
+}
+
+void Guitar::note_on(int channel, int key, float velocity) noexcept {
+  Channel& state = channels_[channel];
+  state.presses[key] += state.presses[key] < UINT8_MAX;
+  keys_down_.set(key);
+  const NoteRequest request = request_for(channel, key, velocity);
+  const int string = model_.style.string_by_channel[channel];
+
+  if (Strum direction = model_.style.strum; direction != Strum::kOff) {
+    if (state.reverses_strum) direction = direction == Strum::kUp ? Strum::kDown : Strum::kUp;
+    strummer_.press(request, keys_down_, direction);
+  } else if (state.plays_harmonics && model_.harmonic_by_key[request.stop_key] != kNoStop) {
+    fingering_.play_at(request, model_.harmonic_by_key[request.stop_key]);
+  } else if ((state.slurs || state.slides) && try_slur(request)) {
+    return;
+  } else if (string != kNoString && model_.fretboard.reaches(string, request.stop_key)) {
+    fingering_.play_at(request, model_.strings[string].stop_by_key[request.stop_key]);
+  } else {
+    if (waiting_count_ == waiting_.size()) play_waiting();
+    const auto waiting = std::span(waiting_).first(waiting_count_);
+    const auto unison = std::ranges::find(waiting, request.stop_key, &NoteRequest::stop_key);
+    if (unison == waiting.end())
+      waiting_[waiting_count_++] = request;
+    else
+      unison->velocity = std::max(unison->velocity, velocity);
+  }
+}
+
+// The slur starts from the channel's latest note that still sounds, unless that is of the same chord.
+bool Guitar::try_slur(const NoteRequest& request) noexcept {
+  int latest = -1;
+  for (int voice = 0; voice < kGuitarVoices; ++voice) {
+    const FingeredNote& note = fingering_.notes[voice];
+    const bool sounds = note.sounds() || (note.state == State::kReleased && note.age_s < kSlurAfterReleaseS);
+    if (sounds && note.channel == request.channel &&
+        (latest < 0 || note.age_s < fingering_.notes[latest].age_s))
+      latest = voice;
+  }
+  if (latest < 0 || (fingering_.notes[latest].age_s == 0 && fingering_.notes[latest].sounds())) return false;
+  const Channel& state = channels_[request.channel];
+  return fingering_.slur(latest, request,
+                         state.slides ? std::lerp(kFastestSlideS, kSlowestSlideS, state.slide_time) : 0);
+}
+
+void Guitar::play_waiting() noexcept {
+  if (waiting_count_ > 0) fingering_.play(std::span(waiting_).first(std::exchange(waiting_count_, 0)));
+}
+
+void Guitar::note_off(int channel, int key, float velocity) noexcept {
+  Channel& state = channels_[channel];
+  if (state.presses[key] == 0) return;
+  --state.presses[key];
+  keys_down_[key] = std::ranges::any_of(channels_, [&](const Channel& any) { return any.presses[key] > 0; });
+  for (FingeredNote& note : fingering_.notes) {
+    if (note.state != State::kHeld || note.key != key || is_held(note)) continue;
+    note.release_speed = std::exp2((velocity - 64) / 64);
+    // Letting go of a slurred key while the one before is still down goes back to it, as in a trill.
+    if (note.key_before >= 0 && state.presses[note.key_before] > 0 && (state.slurs || state.slides))
+      try_slur(request_for(channel, note.key_before, note.velocity));
+  }
+}
+
+void Guitar::release_keys(int channel) noexcept {
+  for (FingeredNote& note : fingering_.notes) note.key_before = -1;
+  for (int key = 0; key < kMidiKeys; ++key)
+    while (channels_[channel].presses[key] > 0) note_off(channel, key, 64);
+}
+
+void Guitar::set_pedal(Pedal which, float depth) noexcept {
+  const bool was_down = std::exchange(pedals_[static_cast<int>(which)], depth) >= kHalfWay;
+  if (which != Pedal::kSostenuto || was_down == (depth >= kHalfWay)) return;
+  play_waiting();
+  for (FingeredNote& note : fingering_.notes) note.is_latched = !was_down && note.state == State::kHeld;
+}
+
+void Guitar::control_change(int channel, int controller, int value) noexcept {
+  Channel& state = channels_[channel];
+  const float amount = static_cast<float>(value) / 127;
+  if (controller == kModulation) state.vibrato = amount;
+  if (controller == kPortamentoTime) state.slide_time = amount;
+  if (controller == kPortamento) state.slides = amount >= kHalfWay;
+  if (controller == kLegato) state.slurs = amount >= kHalfWay;
+  if (controller == kHarmonics) state.plays_harmonics = amount >= kHalfWay;
+  if (controller == kReverseStrum) state.reverses_strum = amount >= kHalfWay;
+}
+
+void Guitar::reset() noexcept {
+  for (Channel& channel : channels_) channel.presses = {};
+  keys_down_.reset();
+  waiting_count_ = 0;
+  strummer_.reset();
+  fingering_.clear();
+  voices_.reset();
+}
+
+bool Guitar::is_held(const FingeredNote& note) const noexcept {
+  if (model_.style.strum != Strum::kOff) return keys_down_.any() || strummer_.is_busy();
+  if (model_.style.string_by_channel[note.channel] != kNoString)
+    return channels_[note.channel].presses[note.key] > 0;
+  return keys_down_[note.key];
+}
+
+float Guitar::pitch_semitones(FingeredNote& note) const noexcept {
+  const float gap = note.target_semitones - note.finger_semitones;
+  const float step = note.slide_s > 0 ? tick_s_ / note.slide_s : std::abs(gap);
+  note.finger_semitones =
+      std::abs(gap) <= step ? note.target_semitones : note.finger_semitones + std::copysign(step, gap);
+  // A sliding finger moves evenly, but the pitch goes from fret to fret.
+  const float fretted = note.target_semitones + std::round(note.finger_semitones - note.target_semitones);
+  const Channel& channel = channels_[note.channel];
+  const float depth = channel.vibrato * model_.style.vibrato_semitones;
+  return fretted + channel.bend_semitones - static_cast<float>(note.stop_key - note.key) +
+         (depth > 0 ? depth * static_cast<float>(std::sin(vibrato_phase_)) : 0);
+}
+
+void Guitar::follow(int voice) noexcept {
+  FingeredNote& note = fingering_.notes[voice];
+  const bool lets_ring = pedal(Pedal::kSustain) >= kHalfWay;
+  const float palm = kPalmDamper * palm_mute();
+  note.age_s += tick_s_;
+  if (note.state == State::kOpen) {
+    voices_.damp(voice, palm + (lets_ring || keys_down_.any() ? 0 : kRestingHandDamper));
+    return;
+  }
+  if (note.sounds() && !is_held(note)) {
+    note.state = lets_ring || note.is_latched ? State::kLetRing : State::kReleased;
+    if (note.state == State::kReleased) {
+      note.age_s = 0;
+      voices_.damp(voice, std::max(palm, note.release_speed));
+      voices_.add_release_noise(voice, note.release_speed);
+    }
+  }
+  if (note.sounds()) {
+    voices_.bend(voice, pitch_semitones(note));
+    voices_.damp(voice, palm);
+  } else if (note.age_s * note.release_speed > model_.style.release_s) {
+    fingering_.end(voice);
+  }
+}
+
+void Guitar::tick() noexcept {
+  play_waiting();
+  strummer_.tick(tick_s_);
+  if (!voices_.is_silent()) {
+    vibrato_phase_ = std::fmod(vibrato_phase_ + kTwoPi * kVibratoHz * tick_s_, kTwoPi);
+    fingering_.open_idle_strings();
+    for (int voice = 0; voice < kGuitarVoices; ++voice)
+      if (fingering_.notes[voice].state != State::kNone) follow(voice);
+  }
+  voices_.tick();
+  if (voices_.is_silent()) fingering_.clear();
+}
+
+void Guitar::process(float* left, float* right, int frames) noexcept {
+  play_waiting();
+  voices_.process(left, right, frames);
+}
+
+void Guitar::describe(Activity& activity) const noexcept {
+  activity.pedal_depth = pedals_;
+  for (int key = 0; key < kMidiKeys; ++key) activity.key_down[key] = keys_down_[key];
+  for (int voice = 0; voice < kGuitarVoices; ++voice) {
+    const FingeredNote& note = fingering_.notes[voice];
+    if (note.state == State::kNone) continue;
+    (note.state == State::kOpen ? activity.sympathetic_level : activity.string_level)[note.stop_key] =
+        voices_.level(voice);
+    if (note.string == kNoString) continue;
+    activity.fretted_level[note.string] = voices_.level(voice);
+    if (note.sounds())
+      activity.fret[note.string] =
+          model_.fretboard.capo + std::max(model_.fretboard.fret(note.string, note.stop_key), 0);
+  }
+}
+
+}  // namespace aliquot

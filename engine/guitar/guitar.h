@@ -1,0 +1,69 @@
+#pragma once
+
+#include <array>
+#include <bitset>
+#include <cstdint>
+
+#include "engine/guitar/fingering.h"
+#include "engine/guitar/strummer.h"
+#include "engine/instrument.h"
+
+namespace aliquot {
+
+/// A guitar and its player, who turns keys, pedals and controllers into what two hands do.
+class Guitar final : public Instrument {
+ public:
+  explicit Guitar(GuitarModel model);
+  Guitar(const Guitar&) = delete;
+  Guitar& operator=(const Guitar&) = delete;
+
+  void note_on(int channel, int key, float velocity) noexcept override;
+  void note_off(int channel, int key, float velocity) noexcept override;
+  void release_keys(int channel) noexcept override;
+  void set_pedal(Pedal pedal, float depth) noexcept override;
+  void set_bend(int channel, float semitones) noexcept override {
+    channels_[channel].bend_semitones = semitones;
+  }
+  void control_change(int channel, int controller, int value) noexcept override;
+  void reset() noexcept override;
+  void tick() noexcept override;
+  void process(float* left, float* right, int frames) noexcept override;
+  bool is_silent() const noexcept override {
+    return voices_.is_silent() && waiting_count_ == 0 && !strummer_.is_busy();
+  }
+  void describe(Activity& activity) const noexcept override;
+
+ private:
+  struct Channel {
+    std::array<std::uint8_t, kMidiKeys> presses{};
+    float bend_semitones = 0;
+    float vibrato = 0;
+    float slide_time = 0;
+    bool slurs = false, slides = false, plays_harmonics = false, reverses_strum = false;
+  };
+
+  NoteRequest request_for(int channel, int key, float velocity) const noexcept;
+  bool try_slur(const NoteRequest& request) noexcept;
+  void play_waiting() noexcept;
+  bool is_held(const FingeredNote& note) const noexcept;
+  void follow(int voice) noexcept;
+  float pitch_semitones(FingeredNote& note) const noexcept;
+  float palm_mute() const noexcept;
+  float pedal(Pedal which) const noexcept { return pedals_[static_cast<int>(which)]; }
+
+  GuitarModel model_;
+  float tick_s_;
+  GuitarVoices voices_;
+  Fingering fingering_;
+  Strummer strummer_;
+  std::array<Channel, kMidiChannels> channels_;
+  std::bitset<kMidiKeys> keys_down_;
+  std::array<float, 3> pedals_{};
+  double vibrato_phase_ = 0;
+
+  /// Notes of the present frame, which are seated together once it is known that no more will come.
+  std::array<NoteRequest, Fingering::kMostAtOnce> waiting_;
+  std::size_t waiting_count_ = 0;
+};
+
+}  // namespace aliquot

@@ -1,0 +1,87 @@
+#pragma once
+
+#include <array>
+#include <vector>
+
+#include "engine/dsp/diffuse_noise.h"
+#include "engine/dsp/parallel_filter.h"
+#include "engine/dsp/touch.h"
+#include "engine/dsp/waveguide.h"
+#include "engine/guitar/bridge_junction.h"
+#include "engine/guitar/fretboard.h"
+
+namespace aliquot {
+
+inline constexpr int kDeepestBendSemitones = 24;
+inline constexpr int kHighestBendSemitones = 24;
+inline constexpr int kNoStop = -1;
+
+/// One string stopped at one fret, or touched at one harmonic's node.
+struct StopModel {
+  int string = 0;
+  double pitch_semitones = 0;  ///< On MIDI's scale.
+
+  /// The polarisation along the top. The one across it has a loop longer by `split_samples`.
+  WaveguideModel loop;
+  double split_samples = 0;
+
+  /// The phase delay of the loop's filters at the first partial, for each semitone of bend.
+  std::array<float, kDeepestBendSemitones + 1 + kHighestBendSemitones> filter_delay_samples{};
+
+  std::vector<float> partial_taps;
+  float left_gain = 0, right_gain = 0;
+  std::vector<Resonance> beats, phantoms, knock;
+  std::vector<float> knock_band_positions;
+  DiffuseBurst diffuse{};
+  TouchCurve touch, knock_touch;  ///< All that velocity does, its level included.
+};
+
+struct GuitarStringModel {
+  GuitarStringModel() { stop_by_key.fill(kNoStop); }
+
+  float impedance_kg_s = 0;
+  float bridge_position = 0;     ///< From -1 at the bass end to 1.
+  DiffuseBurst release_noise{};  ///< For a string that rings at full scale.
+  std::array<int, kMidiKeys> stop_by_key;
+};
+
+enum class Strum { kOff, kDown, kUp, kAlternate };
+
+struct PlayingStyle {
+  PlayingStyle() { string_by_channel.fill(kNoString); }
+
+  std::array<int, kMidiChannels> string_by_channel;
+  Strum strum = Strum::kOff;
+  float strum_s = 0.05F;
+  float vibrato_semitones = 0;
+  float palm_mute = 0;
+  float glide_semitones = 0;  ///< How sharp the hardest pluck starts.
+  float release_s = 0.2F;     ///< The time in which a finger takes 60 dB from a string.
+  float variation = 0;
+};
+
+struct GuitarModel {
+  GuitarModel() { harmonic_by_key.fill(kNoStop); }
+
+  double rate_hz = 48000;
+  int seed = 0;
+  Fretboard fretboard;
+  std::array<GuitarStringModel, kGuitarStrings> strings;
+  std::vector<StopModel> stops;
+  std::array<int, kMidiKeys> harmonic_by_key;
+  PlayingStyle style;
+
+  /// The share of a pluck that moves the string across the top, where the bridge yields.
+  float across_share = 0.5F;
+  BridgeModel bridge;
+
+  /// What a pluck feeds the string: one impulse, or the damped part of a commuted body.
+  std::vector<float> excitation{1};
+  ParallelFilterModel body;
+  double body_decay_scale = 1;
+};
+
+/// How far the bridge moves along the top for a given force, as an amplitude against across it.
+inline constexpr float kAlongCoupling = 0.1F;
+
+}  // namespace aliquot

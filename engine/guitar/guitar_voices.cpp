@@ -1,0 +1,150 @@
+#include "engine/guitar/guitar_voices.h"
+
+#include <algorithm>
+#include <cmath>
+#include <utility>
+
+namespace aliquot {
+namespace {
+
+constexpr float kInaudible = 4e-6F;  // -108 dB of full scale.
+constexpr float kHiddenByOwnString = 1e-3F;
+constexpr float kMeasureIntervalS = 0.03F;
+constexpr float kPitchLagS = 0.003F;
+constexpr float kGlideS = 0.12F;
+constexpr float kDamperTravelS = 0.015F;
+
+// The next note's finger or pick lands on the string over kEndingS, and presses far harder than a release.
+constexpr float kEndingS = 0.016F;
+constexpr float kEndingT60S = 0.014F;
+constexpr float kEndingsUntilFree = 2.5F;
+
+}  // namespace
+
+GuitarVoices::GuitarVoices(const GuitarModel& model)
+    : model_(model),
+      tick_s_(static_cast<float>(kTickFrames / model.rate_hz)),
+      glide_decay_(std::exp(-tick_s_ / kGlideS)),
+      ticks_per_measure_(static_cast<int>(kMeasureIntervalS / tick_s_)),
+      filters_by_stop_(model.stops.begin(), model.stops.end()),
+      plucks_(kGuitarVoices, PluckVoice(model)),
+      strings_(model),
+      diffuse_(model.rate_hz, model.body_decay_scale, model.seed),
+      body_(model.body),
+      random_(model.seed) {}
+
+int GuitarVoices::start(int stop, float semitones) noexcept {
+  const auto worth = [&](int index) {
+    const Voice& voice = voices_[index];
+    if (!plucks_[index].is_active()) return -2 * kEndingsUntilFree;
+    return voice.ending >= 0 ? -voice.ending - 1 : plucks_[index].is_plucking() ? 1 : voice.level;
+  };
+  int index = 0;
+  for (int other = 1; other < kGuitarVoices; ++other)
+    if (worth(other) < worth(index)) index = other;
+  voices_[index] = {.string = model_.stops[stop].string,
+                    .semitones = semitones,
+                    .target_semitones = semitones,
+                    .bent_semitones = semitones};
+  plucks_[index].start(model_.stops[stop], filters_by_stop_[stop]);
+  plucks_[index].bend(semitones);
+  strings_.start(index, model_.stops[stop], semitones);
+  return index;
+}
+
+void GuitarVoices::pluck(int index, const Pluck& pluck) noexcept {
+  plucks_[index].pluck(pluck, diffuse_, random_);
+  // Tension rises with the square of the swing, and the swing with the square of the velocity.
+  const float swing = std::pow(pluck.velocity / 127, 2.0F) * std::pow(10.0F, pluck.gain_db / 20);
+  voices_[index].glide_semitones += model_.style.glide_semitones * swing * swing;
+  if (std::exchange(is_silent_, false)) ticks_until_measure_ = ticks_per_measure_;
+}
+
+void GuitarVoices::add_release_noise(int index, float speed) noexcept {
+  const float amplitude = speed * voices_[index].level;
+  if (!is_silent_) diffuse_.add(model_.strings[voices_[index].string].release_noise, amplitude * amplitude);
+}
+
+void GuitarVoices::end(int index) noexcept { voices_[index].ending = std::max(voices_[index].ending, 0.0F); }
+
+void GuitarVoices::reset() noexcept {
+  for (PluckVoice& pluck : plucks_) pluck.stop();
+  voices_ = {};
+  strings_.reset();
+  diffuse_.reset();
+  body_.reset();
+  is_silent_ = true;
+}
+
+void GuitarVoices::follow_pitch(int index) noexcept {
+  constexpr float kNoDifference = 5e-4F;
+  Voice& voice = voices_[index];
+  const float gap = voice.target_semitones - voice.semitones;
+  voice.semitones = std::abs(gap) < kNoDifference ? voice.target_semitones
+                                                  : voice.semitones + gap * tick_s_ / (tick_s_ + kPitchLagS);
+  voice.glide_semitones = voice.glide_semitones < kNoDifference ? 0 : voice.glide_semitones * glide_decay_;
+  const float semitones = voice.semitones + voice.glide_semitones;
+  if (std::exchange(voice.bent_semitones, semitones) != semitones)
+    plucks_[index].bend(strings_.bend(index, semitones));
+}
+
+void GuitarVoices::follow_damper(int index) noexcept {
+  Voice& voice = voices_[index];
+  const float step = tick_s_ / kDamperTravelS;
+  float damper = std::clamp(voice.target_damper, voice.damper - step, voice.damper + step);
+  if (voice.ending >= 0) {
+    voice.ending += tick_s_ / kEndingS;
+    damper = std::max(voice.damper,
+                      std::min(voice.ending * voice.ending, 1.0F) * model_.style.release_s / kEndingT60S);
+  }
+  if (std::exchange(voice.damper, damper) != damper) strings_.set_damper(index, damper);
+}
+
+void GuitarVoices::tick() noexcept {
+  tick_phase_ = 0;
+  if (is_silent_) return;
+  for (int index = 0; index < kGuitarVoices; ++index) {
+    if (!plucks_[index].is_active()) continue;
+    follow_pitch(index);
+    follow_damper(index);
+    if (voices_[index].ending < kEndingsUntilFree) continue;
+    plucks_[index].stop();
+    strings_.stop(index);
+  }
+  diffuse_.tick();
+  if (--ticks_until_measure_ <= 0) measure();
+}
+
+void GuitarVoices::measure() noexcept {
+  ticks_until_measure_ = ticks_per_measure_;
+  bool rings = false;
+  for (int index = 0; index < kGuitarVoices; ++index) {
+    if (!plucks_[index].is_active()) continue;
+    const float peak = strings_.take_peak(index);
+    voices_[index].level =
+        std::hypot(peak, plucks_[index].prune(std::max(kInaudible, kHiddenByOwnString * peak)));
+    rings |= voices_[index].level >= kInaudible;
+  }
+  body_.prune(kInaudible);
+  if (!rings && diffuse_.is_silent()) reset();
+}
+
+void GuitarVoices::process(float* left, float* right, int frames) noexcept {
+  const int tick_phase = std::exchange(tick_phase_, tick_phase_ + frames);
+  std::fill_n(left, frames, 0.0F);
+  std::fill_n(right, frames, 0.0F);
+  if (is_silent_) return;
+  std::array<const float*, kGuitarVoices> forces{};
+  for (int index = 0; index < kGuitarVoices; ++index)
+    if (plucks_[index].is_active())
+      forces[index] = plucks_[index].excite(voices_[index].damper, mix_, frames);
+  strings_.process(forces, left, right, tick_phase, frames);
+  mix_.finish(left, right, frames);
+  diffuse_.process(left, right, frames);
+  body_.process(left, right, left, right, frames);
+  for (int index = 0; index < kGuitarVoices; ++index)
+    if (plucks_[index].is_active()) plucks_[index].knock_into(mix_, voices_[index].damper, frames);
+  mix_.finish(left, right, frames);
+}
+
+}  // namespace aliquot

@@ -1,0 +1,72 @@
+#pragma once
+
+#include <algorithm>
+#include <array>
+#include <vector>
+
+#include "engine/guitar/coupled_strings.h"
+#include "engine/guitar/pluck_voice.h"
+
+namespace aliquot {
+
+/// The guitar as hands find it: strings to pluck, bend and damp, and the body that they sound through.
+/// A voice is one string at one stop. Only the constructor allocates.
+class GuitarVoices {
+ public:
+  explicit GuitarVoices(const GuitarModel& model);
+
+  /// Returns a voice at rest. If none is free, it is the quietest of the others.
+  int start(int stop, float semitones) noexcept;
+  void pluck(int voice, const Pluck& pluck) noexcept;
+
+  /// Pitch and damper glide to their targets. A damper of 1 is a finger laid on the string.
+  void bend(int voice, float semitones) noexcept { voices_[voice].target_semitones = semitones; }
+  void damp(int voice, float damper) noexcept { voices_[voice].target_damper = damper; }
+
+  /// The sound of the finger leaving the string.
+  void add_release_noise(int voice, float speed) noexcept;
+
+  /// Stops the string within a few hundredths of a second, and then frees the voice.
+  void end(int voice) noexcept;
+
+  void reset() noexcept;
+  void tick() noexcept;
+  void process(float* left, float* right, int frames) noexcept;
+
+  bool has_room() const noexcept { return !std::ranges::all_of(plucks_, &PluckVoice::is_active); }
+  float level(int voice) const noexcept { return voices_[voice].level; }
+  bool is_silent() const noexcept { return is_silent_; }
+
+ private:
+  struct Voice {
+    int string = 0;
+    float semitones = 0, target_semitones = 0;
+    float glide_semitones = 0;  ///< The extra tension of a string that swings widely.
+    float bent_semitones = 0;
+    float damper = 0, target_damper = 0;
+    float ending = -1;  ///< Rises from 0 once the voice has been ended.
+    float level = 0;
+  };
+
+  void follow_pitch(int index) noexcept;
+  void follow_damper(int index) noexcept;
+  void measure() noexcept;
+
+  const GuitarModel& model_;
+  float tick_s_;
+  float glide_decay_;
+  int ticks_per_measure_;
+  std::vector<PluckVoice::Filters> filters_by_stop_;
+  std::vector<PluckVoice> plucks_;
+  std::array<Voice, kGuitarVoices> voices_;
+  CoupledStrings strings_;
+  ResonatorMix mix_;
+  DiffuseNoise diffuse_;
+  ParallelFilter body_;
+  Random random_;
+  int tick_phase_ = 0;
+  int ticks_until_measure_ = 0;
+  bool is_silent_ = true;
+};
+
+}  // namespace aliquot

@@ -1,0 +1,114 @@
+#include "engine/guitar/pluck_voice.h"
+
+#include <algorithm>
+#include <cmath>
+
+namespace aliquot {
+namespace {
+
+constexpr double kTouchTailS = 0.008;
+constexpr float kLevelScatterDb = 0.3F;
+constexpr float kTiltScatterDb = 0.15F;
+constexpr float kKnockScatter = 0.12F;
+constexpr float kSmallestBendSemitones = 0.004F;
+constexpr float kSmallestTranspositionSemitones = 0.15F;
+
+StopModel roomiest_stop(const GuitarModel& model) {
+  StopModel roomiest;
+  const auto keep_longer = [](auto& kept, const auto& other) {
+    if (other.size() > kept.size()) kept = other;
+  };
+  for (const StopModel& stop : model.stops) {
+    keep_longer(roomiest.partial_taps, stop.partial_taps);
+    keep_longer(roomiest.beats, stop.beats);
+    keep_longer(roomiest.phantoms, stop.phantoms);
+    keep_longer(roomiest.knock, stop.knock);
+  }
+  return roomiest;
+}
+
+float amplitude(float level_db) noexcept { return std::pow(10.0F, level_db / 20); }
+
+}  // namespace
+
+PluckVoice::PluckVoice(const GuitarModel& model)
+    : excitation_(model.excitation),
+      touch_tail_frames_(static_cast<int>(kTouchTailS * model.rate_hz)),
+      filters_(roomiest_stop(model)),
+      touch_(model.rate_hz),
+      knock_impulses_(filters_.knock.size()) {
+  for (int band = 0; band < kDiffuseBands; ++band)
+    diffuse_band_positions_[band] = touch_band_position(diffuse_band_hz(band));
+}
+
+void PluckVoice::start(const StopModel& stop, const Filters& filters) noexcept {
+  stop_ = &stop;
+  filters_ = filters;  // Vectors that are long enough already keep their memory.
+  semitones_ = 0;
+  frames_left_ = 0;
+}
+
+void PluckVoice::pluck(const Pluck& pluck, DiffuseNoise& diffuse, Random& random) noexcept {
+  const float gain_db = pluck.gain_db + kLevelScatterDb * pluck.variation * random.bipolar();
+  const float tilt_db = pluck.tilt_db_per_octave + kTiltScatterDb * pluck.variation * random.bipolar();
+  TouchGainsDb string_db = touch_at(stop_->touch, pluck.velocity);
+  const TouchGainsDb knock_db = touch_at(stop_->knock_touch, pluck.velocity);
+  std::array<float, kTouchBands + 1> knock_gains{};
+  for (int band = 0; band < kTouchBands; ++band) {
+    const float change_db = gain_db + tilt_db * static_cast<float>(band);
+    string_db[band] += change_db;
+    knock_gains[band] = amplitude(knock_db[band] + change_db);
+  }
+  touch_.start(string_db);
+  filters_.partials.transpose(
+      std::abs(semitones_) < kSmallestTranspositionSemitones ? 1 : std::exp2(semitones_ / 12));
+  phantom_drive_ = amplitude(string_db[0]);
+  excitation_read_ = 0;
+  frames_left_ = static_cast<int>(excitation_.size()) + touch_tail_frames_;
+
+  const auto knock_gain = [&](float position) {
+    const int band = static_cast<int>(position);
+    return std::lerp(knock_gains[band], knock_gains[band + 1], position - static_cast<float>(band));
+  };
+  for (std::size_t i = 0; i < stop_->knock.size(); ++i)
+    knock_impulses_[i] =
+        knock_gain(stop_->knock_band_positions[i]) * (1 + kKnockScatter * pluck.variation * random.bipolar());
+  filters_.knock.strike(knock_impulses_);
+  DiffuseBandGains power_gains;
+  for (int band = 0; band < kDiffuseBands; ++band)
+    power_gains[band] = std::pow(knock_gain(diffuse_band_positions_[band]), 2.0F);
+  diffuse.add(stop_->diffuse, power_gains);
+}
+
+void PluckVoice::bend(float semitones) noexcept {
+  const bool is_home = semitones == 0 && semitones_ != 0;
+  if (!is_home && std::abs(semitones - semitones_) < kSmallestBendSemitones) return;  // Retuning is dear.
+  semitones_ = semitones;
+  filters_.beats.bend(std::exp2(semitones / 12));
+  filters_.phantoms.bend(std::exp2(semitones / 12));
+}
+
+const float* PluckVoice::excite(float damper, ResonatorMix& bridge, int frames) noexcept {
+  const bool is_driven = is_plucking(), is_touched = frames_left_ > 0;
+  if (is_touched) {
+    for (int t = 0; t < frames; ++t)
+      touched_[t] = excitation_read_ < excitation_.size() ? excitation_[excitation_read_++] : 0;
+    touch_.process(touched_.data(), frames);
+    for (int t = 0; t < frames; ++t) {
+      if (t >= frames_left_) touched_[t] = 0;
+      phantom_force_[t] = phantom_drive_ * touched_[t];
+    }
+    frames_left_ -= frames;
+  }
+  if (is_driven) filters_.partials.process(is_touched ? touched_.data() : nullptr, force_.data(), frames);
+  filters_.beats.mix_into(bridge, is_driven ? force_.data() : nullptr, damper, frames);
+  filters_.phantoms.mix_into(bridge, is_touched ? phantom_force_.data() : nullptr, damper, frames);
+  return is_driven ? force_.data() : nullptr;
+}
+
+float PluckVoice::prune(float floor) noexcept {
+  if (is_plucking()) return floor;
+  return std::hypot(filters_.beats.prune(floor), filters_.phantoms.prune(floor), filters_.knock.prune(floor));
+}
+
+}  // namespace aliquot

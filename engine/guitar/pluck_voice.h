@@ -1,0 +1,71 @@
+#pragma once
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include "engine/dsp/burst_filter.h"
+#include "engine/dsp/random.h"
+#include "engine/guitar/guitar_model.h"
+
+namespace aliquot {
+
+struct Pluck {
+  float velocity = 0;
+  float gain_db = 0;
+  float tilt_db_per_octave = 0;  ///< Above 250 Hz.
+  float variation = 0;
+};
+
+/// What one note needs beside its waveguides: the pluck that drives them, and its resonators.
+class PluckVoice {
+ public:
+  /// A stop's filters at rest, to be copied into a voice.
+  struct Filters {
+    explicit Filters(const StopModel& stop)
+        : partials(stop.partial_taps), beats(stop.beats), phantoms(stop.phantoms), knock(stop.knock) {}
+
+    BurstFilter partials;
+    ResonatorBank beats, phantoms, knock;
+  };
+
+  /// Makes room for any of the model's stops, so that nothing else allocates.
+  explicit PluckVoice(const GuitarModel& model);
+
+  void start(const StopModel& stop, const Filters& filters) noexcept;
+  void stop() noexcept { stop_ = nullptr; }
+  bool is_active() const noexcept { return stop_ != nullptr; }
+  bool is_plucking() const noexcept {
+    return stop_ != nullptr && (frames_left_ > 0 || filters_.partials.is_active());
+  }
+
+  void pluck(const Pluck& pluck, DiffuseNoise& diffuse, Random& random) noexcept;
+  void bend(float semitones) noexcept;
+
+  /// Runs the resonators that ring with the string, and returns the force on it or else null.
+  const float* excite(float damper, ResonatorMix& bridge, int frames) noexcept;
+
+  /// Runs the knock, which has been through the body already.
+  void knock_into(ResonatorMix& mix, float damper, int frames) noexcept {
+    filters_.knock.mix_into(mix, nullptr, damper, frames);
+  }
+
+  /// Puts resonators under `floor` to sleep, and returns the rough amplitude of the rest.
+  float prune(float floor) noexcept;
+
+ private:
+  std::span<const float> excitation_;
+  int touch_tail_frames_;
+  const StopModel* stop_ = nullptr;
+  Filters filters_;
+  TouchFilter touch_;
+  std::vector<float> knock_impulses_;
+  std::array<float, kDiffuseBands> diffuse_band_positions_{};
+  float semitones_ = 0;
+  float phantom_drive_ = 0;
+  std::size_t excitation_read_ = 0;
+  int frames_left_ = 0;
+  alignas(64) std::array<float, kTickFrames> touched_{}, phantom_force_{}, force_{};
+};
+
+}  // namespace aliquot
