@@ -144,16 +144,18 @@ Body identify_body(std::span<const double> force, const Response& response,
                          {.rate_hz = response.rate_hz, .fir_taps = options.fir_taps, .ridge = 1e-7});
 }
 
-double mean_gain(const Body& body) {
+double mean_gain(const Body& body, const Body* next) {
   std::vector<double> omegas;
   for (double hz = 80; hz < std::min(5000.0, body.rate_hz / 2); hz *= 1.002)
     omegas.push_back(kTwoPi * hz / body.rate_hz);
+  const auto respond = [&](const Body& part) {
+    return frequency_response(compile_body(part, nullptr, {}, body.rate_hz), omegas);
+  };
+  const auto first = respond(body), second = respond(next != nullptr ? *next : Body());
   double power = 0;
-  for (const auto& [left, right] :
-       frequency_response(compile_body(body, nullptr, {}, body.rate_hz), omegas)) {
-    power += (std::norm(left) + std::norm(right)) / 2;
-  }
-  return std::sqrt(power / static_cast<double>(omegas.size()));
+  for (std::size_t i = 0; i < omegas.size(); ++i)
+    power += std::norm(first[i][0] * second[i][0]) + std::norm(first[i][1] * second[i][1]);
+  return std::sqrt(power / static_cast<double>(2 * omegas.size()));
 }
 
 void scale_body(Body& body, double factor) {

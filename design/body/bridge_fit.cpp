@@ -16,6 +16,7 @@ namespace {
 constexpr double kLowestHz = 40, kHighestHz = 10000;
 constexpr double kPointRatio = 1.004;
 constexpr double kLeastQ = 0.3, kMostQ = 500;
+constexpr double kMostErrorWithPhaseDb = 3;
 
 std::vector<AdmittancePoint> sample_spectrum(std::span<const double> response, double rate_hz) {
   std::vector<AdmittancePoint> points;
@@ -63,49 +64,56 @@ Bridge weigh(std::vector<BridgeMode> modes, std::span<const AdmittancePoint> poi
   const std::vector<double> weights = fit_weights(modes, points);
   for (std::size_t k = 0; k < modes.size(); ++k) modes[k].heave = weights[k];
   std::erase_if(modes, [](const BridgeMode& mode) { return mode.heave == 0; });
-  std::ranges::sort(modes, {}, &BridgeMode::frequency_hz);
   return {modes, weights.back()};
 }
 
-/// Moves the logarithms of frequency, q and weight, so that no step can leave the passive set.
-std::vector<BridgeMode> refine(const Bridge& bridge, std::span<const AdmittancePoint> points) {
+/// Moves the logarithms of frequency, q and weight, so that no step can leave the passive set. With
+/// `levels_only` it gives up the target's phase, and minimises the error in dB.
+Bridge refine(Bridge bridge, std::span<const AdmittancePoint> points, bool levels_only) {
   const std::vector<double> scales = error_scales(points);
-  const double highest_hz = 1.5 * points.back().frequency_hz;
-  const auto mode_at = [highest_hz](std::span<const double> logs, std::size_t k) {
-    return BridgeMode{std::clamp(std::exp(logs[3 * k]), kLowestHz / 2, highest_hz),
-                      std::clamp(std::exp(logs[3 * k + 1]), kLeastQ, kMostQ), std::exp(logs[3 * k + 2])};
+  const double top_hz = points.back().frequency_hz;
+  const auto bridge_at = [&](std::span<const double> logs) {
+    Bridge moved{.modes = {}, .conductance = bridge.conductance};
+    for (std::size_t i = 0; i < logs.size(); i += 3) {
+      const double hz = std::clamp(std::exp(logs[i]), kLowestHz / 2, 1.5 * top_hz);
+      // Nothing would stop a mode outside the measured band from growing sharp.
+      const double most_q = hz > top_hz || hz < kLowestHz ? 3 : kMostQ;
+      moved.modes.push_back({hz, std::clamp(std::exp(logs[i + 1]), kLeastQ, most_q), std::exp(logs[i + 2])});
+    }
+    return moved;
   };
   const auto residuals_at = [&](std::span<const double> logs, std::span<double> residuals, Matrix* jacobian) {
-    std::vector<Complex> misses;
-    for (const AdmittancePoint& point : points) misses.push_back(bridge.conductance - point.admittance);
-    for (std::size_t k = 0; k < bridge.modes.size(); ++k) {
-      const BridgeMode mode = mode_at(logs, k);
-      const double omega = kTwoPi * mode.frequency_hz;
-      for (std::size_t i = 0; i < points.size(); ++i) {
-        const Complex unit = unit_admittance(mode, points[i].frequency_hz), term = mode.heave * unit;
-        misses[i] += term;
-        if (jacobian == nullptr) continue;
-        const Complex by_q = term * unit * omega / mode.q;
+    const Bridge moved = bridge_at(logs);
+    for (std::size_t i = 0; i < points.size(); ++i) {
+      const double hz = points[i].frequency_hz;
+      const Complex value = admittance(moved, hz), scale = levels_only ? reciprocal(value) : scales[i];
+      const Complex miss = levels_only ? std::log(std::abs(value) / (std::abs(points[i].admittance) + 1e-100))
+                                       : scale * (value - points[i].admittance);
+      residuals[2 * i] = miss.real();
+      residuals[2 * i + 1] = miss.imag();
+      if (jacobian == nullptr) continue;
+      for (std::size_t column = 0; const BridgeMode& mode : moved.modes) {
+        const double omega = kTwoPi * mode.frequency_hz;
+        const Complex unit = unit_admittance(mode, hz), by_weight = scale * mode.heave * unit;
+        const Complex by_q = by_weight * unit * omega / mode.q;
         const Complex by_frequency =
-            -by_q - 2 * omega * omega * term * unit / Complex(0, kTwoPi * points[i].frequency_hz);
-        for (std::size_t column = 3 * k; const Complex slope : {by_frequency, by_q, term}) {
-          (*jacobian)(2 * i, column) = scales[i] * slope.real();
-          (*jacobian)(2 * i + 1, column++) = scales[i] * slope.imag();
+            -by_q + by_weight * unit * Complex(0, 2 * omega * mode.frequency_hz / hz);
+        for (const Complex slope : {by_frequency, by_q, by_weight}) {
+          (*jacobian)(2 * i, column) = slope.real();
+          (*jacobian)(2 * i + 1, column++) = levels_only ? 0 : slope.imag();
         }
       }
     }
-    for (std::size_t i = 0; i < points.size(); ++i) {
-      residuals[2 * i] = scales[i] * misses[i].real();
-      residuals[2 * i + 1] = scales[i] * misses[i].imag();
-    }
   };
   std::vector<double> logs;
-  for (const BridgeMode& mode : bridge.modes)
+  for (const BridgeMode& mode : bridge.modes) {
     logs.insert(logs.end(), {std::log(mode.frequency_hz), std::log(mode.q), std::log(mode.heave)});
-  minimize_squares(logs, 2 * points.size(), residuals_at, {.iterations = 25, .least_gain = 1e-3});
-  std::vector<BridgeMode> modes;
-  for (std::size_t k = 0; k < bridge.modes.size(); ++k) modes.push_back(mode_at(logs, k));
-  return modes;
+  }
+  minimize_squares(logs, 2 * points.size(), residuals_at, {.iterations = 40, .least_gain = 1e-4});
+  bridge = bridge_at(logs);
+  std::erase_if(bridge.modes, [](const BridgeMode& mode) { return mode.heave == 0; });
+  std::ranges::sort(bridge.modes, {}, &BridgeMode::frequency_hz);
+  return bridge;
 }
 
 }  // namespace
@@ -144,7 +152,10 @@ Bridge fit_bridge(std::span<const double> response, double rate_hz, std::span<co
     const double omega = std::hypot(kTwoPi * pole.frequency_hz, pole.decay_rate);
     modes.push_back({omega / kTwoPi, std::clamp(omega / (2 * pole.decay_rate), kLeastQ, kMostQ)});
   }
-  return weigh(refine(weigh(modes, points), points), points);
+  const Bridge first = weigh(modes, points);
+  const Bridge with_phase = weigh(refine(first, points, false).modes, points);
+  return level_error_db(with_phase, points) < kMostErrorWithPhaseDb ? with_phase
+                                                                    : refine(first, points, true);
 }
 
 Bridge make_passive(std::span<const BridgeMode> modes) {

@@ -14,7 +14,7 @@ namespace {
 
 /// A repeated pole has no parallel form, but poles a little apart come as close as `float` can tell.
 void separate_repeated(std::vector<Pole>& poles) {
-  constexpr double kLeastSpacing = 0.02;
+  constexpr double kLeastSpacing = 0.01;
   for (std::size_t i = 0; i < poles.size(); ++i) {
     const Pole original = poles[i];
     const auto is_near = [&](const Pole& other) {
@@ -50,8 +50,10 @@ Body to_parallel_form(std::span<const DirectForm> cascade, double rate_hz) {
       if (!(std::abs(root) < 1))
         throw InputError(
             fmt::format("the filter is unstable: it has a pole of radius {:.6g}", std::abs(root)));
-      if (root.imag() < 0) continue;
-      poles.push_back(to_pole(root, rate_hz));
+      // Rounding splits a repeated real pole into pairs that are barely complex.
+      const bool is_real = std::abs(root.imag()) < 0.005 * (1 - std::abs(root)) * std::abs(root);
+      if (root.imag() < 0 && !is_real) continue;
+      poles.push_back(to_pole(is_real ? root.real() : root, rate_hz));
       least_decay_rate = std::min(least_decay_rate, poles.back().decay_rate);
     }
   }

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "design/body/body_design.h"
 #include "design/body/conversion.h"
@@ -42,6 +43,21 @@ Signal remove_modes(Signal response, std::span<const Pole> modes, double isolati
 Signal restore_modes(Signal residual, std::span<const Pole> modes, double isolation, double rate_hz) {
   for (const DirectForm& resonator : resonators(modes, isolation, rate_hz)) apply_filter(resonator, residual);
   return residual;
+}
+
+std::size_t shortest_table_frames(const Signal& residual, std::span<const Pole> modes, double isolation,
+                                  double rate_hz, double error_db) {
+  const auto energy_from = [&](std::size_t frame) {
+    return energy(restore_modes(Signal(residual.data() + frame, residual.data() + residual.size()), modes,
+                                isolation, rate_hz));
+  };
+  const double allowed = energy_from(0) * std::pow(10, error_db / 10);
+  std::size_t too_short = 0, enough = residual.size();
+  while (enough - too_short > 1) {
+    const std::size_t middle = std::midpoint(too_short, enough);
+    (energy_from(middle) > allowed ? too_short : enough) = middle;
+  }
+  return enough;
 }
 
 Body measure_mode_gains(std::span<const Signal> channels, std::span<const Pole> modes, double rate_hz) {

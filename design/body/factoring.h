@@ -22,6 +22,10 @@ Signal remove_modes(Signal response, std::span<const Pole> modes, double isolati
 /// The residual through every mode's resonator: the inverse of remove_modes().
 Signal restore_modes(Signal residual, std::span<const Pole> modes, double isolation, double rate_hz);
 
+/// The shortest start of `residual` from which restore_modes() gives the response within `error_db`.
+std::size_t shortest_table_frames(const Signal& residual, std::span<const Pole> modes, double isolation,
+                                  double rate_hz, double error_db);
+
 /// The modes with the gains and phases that they have in the response, to be subtracted from it.
 Body measure_mode_gains(std::span<const Signal> channels, std::span<const Pole> modes, double rate_hz);
 

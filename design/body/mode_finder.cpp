@@ -16,6 +16,7 @@ namespace {
 
 constexpr double kLowestModeHz = 20;
 constexpr double kPeakRangeDb = 60;
+constexpr double kNoisePeaksDb = 14;  // How far over its median the spectrum of white noise reaches.
 constexpr double kLeastProminenceDb = 3;
 
 /// The response under an exponential window, which ends it without side lobes and adds a known rate to
@@ -69,7 +70,12 @@ std::optional<double> flank_bins(std::span<const double> levels_db, long peak, l
 /// Tallest first.
 std::vector<Peak> find_peaks(const Windowed& windowed) {
   const std::span levels = windowed.levels_db;
-  const double floor_db = std::ranges::max(levels) - kPeakRangeDb;
+  std::vector<double> sorted(levels.begin(), levels.end());
+  const auto median = sorted.begin() + std::ssize(sorted) / 2;
+  std::ranges::nth_element(sorted, median);
+  const double top_db = std::ranges::max(levels);
+  const double floor_db =
+      std::clamp(*median + kNoisePeaksDb, top_db - kPeakRangeDb, top_db - kLeastProminenceDb);
   std::vector<Peak> peaks;
   for (long bin = std::lround(kLowestModeHz / windowed.bin_hz) + 1; bin + 1 < std::ssize(levels); ++bin) {
     const double below = levels[bin - 1], level = levels[bin], above = levels[bin + 1];

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "design/analysis/fft.h"
 #include "design/filters/iir_fit.h"
 #include "design/filters/least_squares.h"
 
@@ -22,6 +23,13 @@ constexpr double kShortestDecayS = 0.04, kLongestDecayS = 40;
 // Before the tail, two real knocks differ by more than the register.
 constexpr double kEarlyWeight = 0.05;
 
+// A pole fitted to noise gathers the energy of about ten of its samples.
+constexpr double kLeastEnergyInNoiseSamples = 20;
+
+// A band with this many modes and this share of its energy unexplained has more modes than poles.
+constexpr std::size_t kCrowdedModes = 5;
+constexpr double kCrowdedDoubt = 0.1;
+
 /// Their equation 5.
 double width_hz(int number) { return 2 * (kQuarterTone - 1) * PedalBand::centre_hz(number); }
 
@@ -29,6 +37,18 @@ double energy(std::span<const Complex> signal) {
   double sum = 0;
   for (const Complex sample : signal) sum += std::norm(sample);
   return sum;
+}
+
+/// The power of one sample's noise, from the gaps between the spectrum's peaks.
+double noise_power(std::span<const Complex> signal) {
+  const std::vector<double> window = hann_window(signal.size());
+  std::vector<Complex> windowed(fft_size_for(signal.size()));
+  for (std::size_t n = 0; n < signal.size(); ++n) windowed[n] = signal[n] * window[n];
+  std::vector<double> powers;
+  for (const Complex bin : fft(windowed)) powers.push_back(std::norm(bin));
+  std::ranges::sort(powers);
+  // A quarter of white noise's bins lie under 0.29 of their mean.
+  return powers[powers.size() / 4] / 0.29 / aliquot::energy(window);
 }
 
 /// The frames of a tail before it sinks into a noise floor or 60 dB under its start.
@@ -101,8 +121,7 @@ std::vector<Complex> PedalBand::modelling_signal(const PedalMode& mode, std::siz
   return signal;
 }
 
-std::vector<double> PedalBand::fit_gains(std::span<PedalMode> modes,
-                                         std::span<const PedalMode> neighbours) const {
+std::vector<double> PedalBand::fit_gains(std::span<PedalMode> modes, std::span<const PedalMode> neighbours) {
   if (modes.empty()) return {};
   std::vector<PedalMode> all(modes.begin(), modes.end());
   std::ranges::copy_if(neighbours, std::back_inserter(all), [this](const PedalMode& mode) {
@@ -130,8 +149,7 @@ std::vector<double> PedalBand::fit_gains(std::span<PedalMode> modes,
   };
   const double whole = energy(goal);
   const double explained = energy(played(solve_least_squares(basis, goal, 1e-6))) / whole;
-  // Steady noise is all that a band holds if its modes explain so little.
-  if (!(explained > 0.2)) return std::vector<double>(modes.size());
+  if (!(explained > 0.1)) return std::vector<double>(modes.size());
 
   // A mode in one of the board's notches would need a huge gain to match what is only the knocks' difference.
   double strength = 0;
@@ -142,14 +160,57 @@ std::vector<double> PedalBand::fit_gains(std::span<PedalMode> modes,
     basis(rows + k, k) = std::sqrt(0.03 * doubt * strength * all[k].decay_rate);
   const std::vector<Complex> gains = solve_least_squares(basis, goal, 1e-6 + 0.03 * doubt);
 
-  // Where there are more modes than poles, those that were found make up the band's energy.
-  const double make_up = std::clamp(std::sqrt(whole / energy(played(gains))), 1.0, 2.0);
+  is_crowded_ = modes.size() >= kCrowdedModes && doubt > kCrowdedDoubt;
+
+  const double least_energy =
+      kLeastEnergyInNoiseSamples * static_cast<double>(target_.size()) *
+      noise_power(std::span(goal).subspan(loudest_ * tail_end_ + tail_start_, tail_end_ - tail_start_));
   std::vector<double> shares;
   for (std::size_t k = 0; k < modes.size(); ++k) {
-    modes[k].gain = gains[k] * make_up;
-    shares.push_back(std::norm(gains[k]) * energy(basis.column(k).first(rows)) / whole);
+    modes[k].gain = gains[k];
+    const double share = std::norm(gains[k]) * energy(basis.column(k).first(rows)) / whole;
+    shares.push_back(share * whole > least_energy ? share : 0);
   }
   return shares;
+}
+
+void PedalBand::match_envelope(std::span<PedalMode> modes) const {
+  if (!is_crowded_ || modes.empty()) return;
+  // The energy of the tail in this band alone, and its mean time.
+  const auto measure = [this](const std::vector<std::vector<Complex>>& sides) {
+    double sum = 1e-100, moment = 1e-100;
+    for (const auto& side : sides) {
+      std::vector<Complex> spectrum(side.data(), side.data() + tail_end_);
+      spectrum.resize(fft_size_for(2 * tail_end_));
+      spectrum = fft(spectrum);
+      const auto edge = static_cast<std::size_t>(width_hz(number_) / 2 / zoom_.rate_hz() *
+                                                 static_cast<double>(spectrum.size()));
+      std::fill(spectrum.data() + edge + 1, spectrum.data() + spectrum.size() - edge, 0.0);
+      const std::vector<Complex> band = inverse_fft(spectrum);
+      for (std::size_t n = tail_start_; n < tail_end_; ++n) {
+        sum += std::norm(band[n]);
+        moment += std::norm(band[n]) * static_cast<double>(n - tail_start_);
+      }
+    }
+    return std::pair{sum, moment / sum};
+  };
+  const auto measure_modes = [&] {
+    std::vector sides(target_.size(), std::vector<Complex>(tail_end_));
+    for (std::size_t side = 0; side < sides.size(); ++side) {
+      for (const PedalMode& mode : modes) {
+        const std::vector<Complex> signal = modelling_signal(mode, side);
+        for (std::size_t n = 0; n < tail_end_; ++n) sides[side][n] += mode.gain * signal[n];
+      }
+    }
+    return measure(sides);
+  };
+  const auto [wanted_energy, wanted_time] = measure(target_);
+  for (int pass = 0; pass < 2; ++pass) {
+    const double ratio = std::clamp(measure_modes().second / wanted_time, 0.7, 1.2);
+    for (PedalMode& mode : modes) mode.decay_rate *= ratio;
+  }
+  const double factor = std::clamp(std::sqrt(wanted_energy / measure_modes().first), 0.5, 2.0);
+  for (PedalMode& mode : modes) mode.gain *= factor;
 }
 
 }  // namespace aliquot

@@ -25,7 +25,11 @@ class PedalBand {
 
   /// Fits the gains of `modes` through the board, and returns each one's share of the band's tail.
   /// `neighbours` are the modes of other bands that may show in this one.
-  std::vector<double> fit_gains(std::span<PedalMode> modes, std::span<const PedalMode> neighbours) const;
+  std::vector<double> fit_gains(std::span<PedalMode> modes, std::span<const PedalMode> neighbours);
+
+  /// One pole that stands for a cluster of modes decays too fast and holds too little energy. Where
+  /// fit_gains() met that, this gives the modes the band's level and mean decay time.
+  void match_envelope(std::span<PedalMode> modes) const;
 
  private:
   std::vector<Complex> modelling_signal(const PedalMode& mode, std::size_t side) const;
@@ -35,6 +39,7 @@ class PedalBand {
   std::vector<std::vector<Complex>> target_, board_;
   std::size_t loudest_ = 0;
   std::size_t tail_start_ = 0, tail_end_ = 0;
+  bool is_crowded_ = false;
 };
 
 }  // namespace aliquot

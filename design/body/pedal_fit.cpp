@@ -73,7 +73,7 @@ void drop_repeats(std::vector<PedalMode>& modes, std::span<const PedalMode> band
 }
 
 /// Fits every band's gains, then keeps the `most_modes` that matter most within their bands.
-void fit_and_prune(std::span<const PedalBand> bands, BandModes& modes, std::size_t most_modes) {
+void fit_and_prune(std::span<PedalBand> bands, BandModes& modes, std::size_t most_modes) {
   std::vector<std::vector<double>> shares;
   std::vector<double> ranking;
   for (std::size_t band = 0; band < bands.size(); ++band) {
@@ -156,7 +156,10 @@ PedalFit fit_pedal(const Response& up, const Response& down, const PedalFitOptio
     if (options.progress) options.progress(done);
   }
 
-  for (const auto& band : modes) fit.pedal.modes.insert(fit.pedal.modes.end(), band.begin(), band.end());
+  for (std::size_t band = 0; band < bands.size(); ++band) {
+    bands[band].match_envelope(modes[band]);
+    fit.pedal.modes.insert(fit.pedal.modes.end(), modes[band].begin(), modes[band].end());
+  }
   if (fit.pedal.modes.empty())
     throw InputError("no string rings in the dampers-up response that is not in the dampers-down one");
   std::ranges::sort(fit.pedal.modes, {}, &PedalMode::frequency_hz);

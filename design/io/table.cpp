@@ -217,10 +217,14 @@ double Table::number(std::size_t row, std::size_t column) const {
   fail(row, column, text(row, column).empty() ? "is empty" : "is not a finite number");
 }
 
-double Table::positive_number(std::size_t row, std::size_t column) const {
-  const double value = number(row, column);
-  if (value <= 0) fail(row, column, "must be above zero");
-  return value;
+bool Table::is_remark(std::size_t row) const {
+  const std::string first = column_name(text(row, 0));
+  if (first == "total" || first == "sum" || first == "average" || first == "mean") return true;
+  bool has_number = false;
+  for (std::size_t column = 0; column < rows_[row].cells.size(); ++column)
+    has_number |= try_number(row, column).has_value();
+  return !has_number && (row == 0 || rows_[row].cells.size() == 1 || row + 1 == size()) && first != "nan" &&
+         (first.empty() || !is_digit(first[0]));
 }
 
 std::string Table::place(std::size_t row) const { return fmt::format("{}:{}", source_, rows_[row].line); }

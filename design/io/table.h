@@ -25,13 +25,17 @@ class Table {
 
   std::size_t size() const { return rows_.size(); }
 
+  const std::string& source() const { return source_; }
+
+  /// Whether a row is no data but a footnote, a line of totals or a line of units.
+  bool is_remark(std::size_t row) const;
+
   /// The column with the earliest of these names.
   std::optional<std::size_t> find(const ColumnNames& names) const;
   std::size_t require(const ColumnNames& names) const;
 
   std::string_view text(std::size_t row, std::size_t column) const;
   double number(std::size_t row, std::size_t column) const;
-  double positive_number(std::size_t row, std::size_t column) const;
 
   /// Nothing for a cell that is not a number.
   std::optional<double> try_number(std::size_t row, std::size_t column) const;
