@@ -9,6 +9,7 @@ std::unique_ptr<Command> make_presets_command();
 std::unique_ptr<Command> make_parameters_command();
 std::unique_ptr<Command> make_devices_command();
 std::unique_ptr<Command> make_benchmark_command();
+std::unique_ptr<Command> make_calibrate_command();
 std::unique_ptr<Command> make_fit_decay_command();
 std::unique_ptr<Command> make_fit_body_command();
 std::unique_ptr<Command> make_fit_pedal_command();
@@ -20,6 +21,7 @@ std::span<const CommandEntry> all_commands() {
   static const std::vector<CommandEntry> entries = {
       {"", "play", "Play live, in the panel or the terminal", make_play_command},
       {"", "render", "Render a MIDI file to a sound file", make_render_command},
+      {"", "calibrate", "Make a preset from recorded notes", make_calibrate_command},
       {"", "presets", "List the instruments", make_presets_command},
       {"", "parameters", "List what --set can change", make_parameters_command},
       {"", "devices", "List audio devices and MIDI inputs", make_devices_command},

@@ -72,7 +72,7 @@ std::vector<Pole> place_poles(const Response& response, const BodyDesignOptions&
     const double ring_s = static_cast<double>(decay_frames(loudest_channel(response), 40) + 1) / rate_hz;
     double knee_hz = 0;
     std::vector<Pole> poles = logarithmic_poles(lowest_hz, highest_hz, options.sections);
-    while (!poles.empty() && poles.front().decay_rate * ring_s < 4 && knee_hz < highest_hz) {
+    while (!poles.empty() && poles.front().decay_rate * ring_s < 3 && knee_hz < highest_hz) {
       knee_hz = 1.2 * knee_hz + 2;
       poles = logarithmic_poles(lowest_hz, highest_hz, options.sections, knee_hz);
     }

@@ -14,16 +14,15 @@ namespace {
 
 /// A repeated pole has no parallel form, but poles a little apart come as close as `float` can tell.
 void separate_repeated(std::vector<Pole>& poles) {
-  constexpr double kLeastSpacing = 0.01;
-  for (std::size_t i = 0; i < poles.size(); ++i) {
-    const Pole original = poles[i];
-    const auto is_near = [&](const Pole& other) {
-      return std::hypot(kTwoPi * (other.frequency_hz - poles[i].frequency_hz),
-                        other.decay_rate - poles[i].decay_rate) < kLeastSpacing * other.decay_rate;
-    };
-    for (int attempt = 2; std::any_of(poles.data(), poles.data() + i, is_near); ++attempt) {
-      const int steps = attempt % 2 == 0 ? attempt / 2 : -(attempt / 2);
-      poles[i].decay_rate = original.decay_rate * std::pow(1 + 2 * kLeastSpacing, steps);
+  constexpr double kSpacing = 0.02;
+  for (auto first = poles.begin(); first != poles.end();) {
+    const Pole centre = *first;
+    const auto end = std::partition(first, poles.end(), [&centre](const Pole& pole) {
+      return std::hypot(kTwoPi * (pole.frequency_hz - centre.frequency_hz),
+                        pole.decay_rate - centre.decay_rate) < 0.1 * kSpacing * centre.decay_rate;
+    });
+    for (double step = static_cast<double>(end - first - 1) / 2; first != end; ++first, --step) {
+      first->decay_rate *= std::exp(kSpacing * step);
     }
   }
 }

@@ -24,6 +24,7 @@ class Table {
   static Table read(const std::filesystem::path& path, const ColumnNames& key);
 
   std::size_t size() const { return rows_.size(); }
+  std::size_t columns() const { return names_.size(); }
 
   const std::string& source() const { return source_; }
 

@@ -13,9 +13,12 @@ struct Series {
 };
 
 struct Axis {
-  std::string label;
-  bool is_logarithmic = false;
-  double most_span = 0;  ///< If not 0, values further than this under the largest are cut off.
+  Axis(const char* text, bool logarithmic = false, double span = 0)
+      : label(text), is_logarithmic(logarithmic), most_span(span) {}
+
+  const char* label;
+  bool is_logarithmic;
+  double most_span;  ///< If not 0, values further than this under the largest are cut off.
 };
 
 struct Plot {

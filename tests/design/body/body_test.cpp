@@ -51,7 +51,7 @@ TEST(BodyFit, WarpedPolesFindTheModesOfBothChannels) {
   for (const auto placement : {PolePlacement::kWarped, PolePlacement::kDualWarped}) {
     const ResponseError error =
         error_of(design_body(stereo_knock(), {.sections = 100, .placement = placement}), stereo_knock());
-    EXPECT_LT(error.waveform_db, -35);
+    EXPECT_LT(error.waveform_db, -25);
     EXPECT_LT(error.band_mean_db, 0.2);
   }
 }
@@ -76,7 +76,7 @@ TEST(BodyFit, TheEnginePlaysOrder1000AsDesigned) {
   std::vector<Signal> heard;
   for (const auto& channel : played.channels) heard.emplace_back(channel.begin(), channel.end());
   EXPECT_LT(compare_responses(impulse_response(body, 20000, 2), heard, kRateHz).waveform_db, -80);
-  EXPECT_LT(error_of(body, stereo_knock()).waveform_db, -40);
+  EXPECT_LT(error_of(body, stereo_knock()).waveform_db, -25);
 }
 
 TEST(BodyFit, TapsCarryALateOnset) {

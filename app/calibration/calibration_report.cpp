@@ -1,0 +1,190 @@
+#include "app/calibration/calibration_report.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <mutex>
+
+#include "app/files/sound_file.h"
+#include "design/analysis/resample.h"
+#include "design/parallel_for.h"
+#include "design/preset/compile.h"
+#include "design/report/report.h"
+#include "design/report/spectrogram.h"
+#include "engine/synth.h"
+
+namespace aliquot {
+namespace {
+
+constexpr double kClipRateHz = 24000, kModelRateHz = 48000;
+
+// Clips get shorter as they get more, which keeps a report of hundreds of notes near 15 MB.
+constexpr double kAllClipsS = 600, kShortestClipS = 1.5, kLongestClipS = 6;
+
+double cents_from_equal(const CalibratedKey& key) {
+  return 1200 * std::log2(key.frequency_hz / 440) - 100 * (key.key - 69);
+}
+
+void plot_keyboard(Report& report, const Calibration& calibration) {
+  const Axis keys{"Key (60 is middle C)"};
+  Series tuning{.label = "First partial", .is_dotted = true}, inharmonicity{.label = "B", .is_dotted = true};
+  Series errors{.label = "Each recording", .is_dotted = true};
+  std::vector<Series> decays{
+      {.label = "Measured partials", .is_dotted = true}, {"First"}, {"Third"}, {"Eighth"}};
+  for (const CalibratedKey& key : calibration.keys) {
+    const auto add = [&key](Series& series, double value) {
+      series.x.push_back(key.key);
+      series.y.push_back(value);
+    };
+    add(tuning, cents_from_equal(key));
+    add(inharmonicity, key.inharmonicity);
+    for (const CalibratedTake& take : key.takes) add(errors, take.error_db);
+    for (const DecayPoint& point : key.decay_rates) {
+      if (point.frequency_hz < 8.5 * key.frequency_hz) add(decays[0], kDecayRateTimesT60 / point.decay_rate);
+    }
+    for (std::size_t i = 1; const int partial : {1, 3, 8}) {
+      const double hz = stiff_partial_hz(key.frequency_hz, key.inharmonicity, partial);
+      if (partial == 1 || hz < key.decay.valid_to_hz)
+        add(decays[i], kDecayRateTimesT60 / key.decay.decay_rate(hz));
+      ++i;
+    }
+  }
+  report.plot({"Tuning", keys, {"Cents from equal temperament"}, {tuning}});
+  report.plot({"Inharmonicity", keys, {"B", true}, {inharmonicity}});
+  report.plot({"Decay", keys, {"T60 (s)", true, 3}, decays});
+  report.plot({"Distance from the recordings", keys, {"dB"}, {errors}});
+}
+
+/// Plays single notes through the whole engine, dry and in the recorded tuning.
+class NotePlayer {
+ public:
+  explicit NotePlayer(Preset preset) : synth_(kModelRateHz) {
+    preset.voicing.set(Parameter::kRoomDb, kOffDb);
+    preset.voicing.set(Parameter::kTranspose, 0);
+    preset.velocity_curve.clear();
+    preset.equalizer.reset();
+    preset.tuning = {};
+    preset.tuning.choose("recorded");
+    synth_.set_sound(compile(preset, kModelRateHz));
+  }
+
+  /// From any thread.
+  Audio play(int key, double velocity, double seconds) {
+    const std::lock_guard lock(mutex_);
+    run({0xB0, 120, 0}, 0.1);  // All Sound Off.
+    return run({0x90, static_cast<std::uint8_t>(key),
+                static_cast<std::uint8_t>(std::clamp(std::lround(velocity), 1L, 127L))},
+               seconds);
+  }
+
+ private:
+  Audio run(MidiMessage message, double seconds) {
+    const auto frames = static_cast<int>(seconds * kModelRateHz);
+    Audio audio{kModelRateHz, {2, std::vector<float>(frames)}};
+    synth_.process(std::array{TimedMessage{0, message}}, audio.channels[0].data(), audio.channels[1].data(),
+                   frames);
+    return audio;
+  }
+
+  std::mutex mutex_;
+  Synth synth_;
+};
+
+/// One or two channels, faded out, at a fixed loudness so that two clips compare fairly.
+Clip make_clip(std::string caption, Audio audio, double from_s, double seconds, double lowest_hz) {
+  constexpr double kFirstPartRms = 0.12, kFirstPartS = 0.5, kFadeS = 0.03;
+  audio.channels.resize(std::min<std::size_t>(audio.channels.size(), 2));
+  const std::size_t first =
+      std::min(audio.frames(), static_cast<std::size_t>(std::max(0.0, from_s) * audio.rate_hz));
+  for (auto& channel : audio.channels) {
+    channel.erase(channel.begin(), channel.begin() + static_cast<std::ptrdiff_t>(first));
+    channel.resize(static_cast<std::size_t>(seconds * audio.rate_hz));
+  }
+  audio = resample(audio, kClipRateHz);
+  const std::size_t first_part =
+      std::min(audio.frames(), static_cast<std::size_t>(kFirstPartS * kClipRateHz));
+  double power = 1e-20, peak = 1e-10;
+  for (const auto& channel : audio.channels) {
+    for (const float sample : std::span(channel).first(first_part)) {
+      power += sample * sample / static_cast<double>(first_part * audio.channels.size());
+      peak = std::max<double>(peak, std::abs(sample));
+    }
+  }
+  const double gain = std::min(kFirstPartRms / std::sqrt(power), 0.9 / peak);
+  for (auto& channel : audio.channels) {
+    for (std::size_t n = 0; n < channel.size(); ++n) {
+      channel[n] *= static_cast<float>(
+          gain * std::min(1.0, static_cast<double>(channel.size() - n) / (kFadeS * kClipRateHz)));
+    }
+  }
+  return {std::move(caption), spectrogram_png(audio.channels, kClipRateHz, lowest_hz),
+          encode_sound(audio, Container::kOgg)};
+}
+
+}  // namespace
+
+std::size_t count_takes(const Calibration& calibration) {
+  std::size_t count = 0;
+  for (const CalibratedKey& key : calibration.keys) count += key.takes.size();
+  return count;
+}
+
+double mean_error_db(const Calibration& calibration) {
+  double sum = 0;
+  for (const CalibratedKey& key : calibration.keys) {
+    for (const CalibratedTake& take : key.takes) sum += take.error_db;
+  }
+  return sum / static_cast<double>(std::max<std::size_t>(1, count_takes(calibration)));
+}
+
+std::string calibration_report(const Calibration& calibration, std::span<const NoteSource> sources,
+                               const std::function<bool(double)>& progress) {
+  const auto takes = static_cast<double>(count_takes(calibration));
+  const double longest_s = std::clamp(kAllClipsS / takes, kShortestClipS, kLongestClipS);
+  NotePlayer player(calibration.preset);
+  std::vector<std::vector<std::array<Clip, 2>>> clips(calibration.keys.size());
+  std::mutex progress_mutex;
+  double done = 0;
+  parallel_for(clips.size(), [&](std::size_t index) {
+    const CalibratedKey& key = calibration.keys[index];
+    for (const CalibratedTake& take : key.takes) {
+      const NoteSource& source = sources[take.source];
+      const Audio recording = source.load();
+      const double seconds = std::clamp(recording.seconds() - take.onset_s, 0.1, longest_s);
+      const double lowest_hz = std::min(0.7 * key.frequency_hz, 100.0);
+      clips[index].push_back(
+          {make_clip(source.name, recording, take.onset_s, seconds, lowest_hz),
+           make_clip(fmt::format("Model at velocity {:.0f}, {:.1f} dB away", source.velocity, take.error_db),
+                     player.play(key.key, source.velocity, seconds), 0, seconds, lowest_hz)});
+      const std::lock_guard lock(progress_mutex);
+      if (!progress(++done / takes)) throw CalibrationCancelled();
+    }
+  });
+
+  Report report("Calibration of " + calibration.preset.name);
+  report.paragraph(
+      fmt::format("{} recordings of {} keys. Their auditory spectrograms differ from the model's by {:.1f} "
+                  "dB on average.",
+                  takes, calibration.keys.size(), mean_error_db(calibration)));
+  if (!calibration.preset.credits.empty()) report.paragraph(calibration.preset.credits);
+  std::vector<TextRow> notices;
+  for (const std::string& notice : calibration.notices) notices.push_back({notice});
+  if (!notices.empty()) report.table("Notices", {}, notices);
+  plot_keyboard(report, calibration);
+  report.paragraph(
+      fmt::format("Each note's first {:.1f} s at most follow, at equal loudness: the recording on the left "
+                  "and the model on the right. "
+                  "The spectrograms run up to 12 kHz on a logarithmic scale, over 80 dB.",
+                  longest_s));
+  for (std::size_t index = 0; index < clips.size(); ++index) {
+    const CalibratedKey& key = calibration.keys[index];
+    report.heading(key_name(key.key));
+    report.paragraph(fmt::format("{:.2f} Hz ({:+.1f} cents), B = {:.3g}", key.frequency_hz,
+                                 cents_from_equal(key), key.inharmonicity));
+    for (const auto& pair : clips[index]) report.side_by_side(pair);
+  }
+  return report.html();
+}
+
+}  // namespace aliquot

@@ -1,0 +1,34 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+#include <string>
+#include <vector>
+
+#include "design/calibration/calibrate.h"
+
+namespace aliquot {
+
+/// How to read sound files, which this layer cannot do itself.
+struct SoundFiles {
+  std::function<Audio(const std::filesystem::path&)> read;
+  std::function<bool(const std::filesystem::path&)> has_extension;
+};
+
+struct FoundNotes {
+  std::vector<NoteSource> sources;   ///< By key and then velocity.
+  std::vector<std::string> notices;  ///< Skipped files with their reasons, and names that were wrong.
+};
+
+/// Finds the notes in folders, SFZ maps, tables of notes and sound files. A file may hold many notes.
+/// `progress` is as in CalibrationOptions. Throws InputError if there is no note, or a map is faulty.
+FoundNotes find_notes(const std::vector<std::filesystem::path>& inputs, const SoundFiles& sound_files,
+                      const std::function<bool(double)>& progress = {});
+
+/// Sorts a folder's files by their names. Throws InputError if none is a noise.
+NoiseSources find_noises(const std::filesystem::path& folder, const SoundFiles& sound_files);
+
+/// Column `key`, and the mean of the other columns in dB.
+Curve read_balance(const std::filesystem::path& file);
+
+}  // namespace aliquot

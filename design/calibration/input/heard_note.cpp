@@ -1,0 +1,158 @@
+#include "design/calibration/input/heard_note.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <cmath>
+#include <complex>
+#include <map>
+
+#include "design/guitar/guitar_description.h"
+#include "design/preset/voicing.h"
+#include "engine/constants.h"
+
+namespace aliquot {
+namespace {
+
+// A name stands if its pitch scores this share of the best one. A pitch far below the true one explains
+// all of its partials too, so it must come closer.
+constexpr double kPlausibleShare = 0.5, kPlausibleShareBelow = 0.85;
+
+/// How far a piano tuner stretches a key from equal temperament, in semitones, as a rough average.
+double usual_stretch(double pitch) {
+  return pitch > 69 ? 0.4 * std::pow((pitch - 69) / 39, 3) : -0.2 * std::pow((69 - pitch) / 48, 3);
+}
+
+/// How sharp the whole instrument is, from -0.5 to 0.5 semitones. Old instruments sink, so a tie is flat.
+double overall_tuning(std::span<const HeardNote> notes) {
+  std::complex<double> sum = 0.5;
+  for (const HeardNote& note : notes) {
+    if (!note.pitches.empty())
+      sum += std::polar(1.0, kTwoPi * (note.pitches[0].pitch - usual_stretch(note.pitches[0].pitch)));
+  }
+  const double semitones = std::arg(sum) / kTwoPi;
+  return semitones > 0.42 ? semitones - 1 : semitones;
+}
+
+int nearest_key(double pitch, double tuning) {
+  const auto key = static_cast<int>(std::lround(pitch - tuning - usual_stretch(pitch)));
+  return std::clamp(key, kLowestPianoKey, kLowestPianoKey + kPianoKeys - 1);
+}
+
+bool may_be(const HeardNote& note, int key, double tuning) {
+  // The last keys at each end are the hardest to tune.
+  const double reach = 0.7 + std::abs(usual_stretch(key));
+  return note.pitches.empty() || std::ranges::any_of(note.pitches, [&](const PitchCandidate& candidate) {
+           const double share =
+               candidate.pitch < note.pitches[0].pitch - 6 ? kPlausibleShareBelow : kPlausibleShare;
+           return candidate.score > share * note.pitches[0].score &&
+                  std::abs(candidate.pitch - tuning - usual_stretch(key) - key) < reach;
+         });
+}
+
+/// The interval by which most names miss, as when a library calls middle C "C3".
+int common_shift(std::span<const HeardNote> notes, double tuning) {
+  std::map<int, int> votes;
+  int named = 0;
+  for (const HeardNote& note : notes) {
+    if (note.hints.keys.empty() || note.pitches.empty()) continue;
+    ++named;
+    for (const int key : note.hints.keys) ++votes[nearest_key(note.pitches[0].pitch, tuning) - key];
+  }
+  const auto winner = std::ranges::max_element(votes, {}, [](const auto& vote) { return vote.second; });
+  return winner != votes.end() && winner->second >= 3 && 3 * winner->second >= 2 * named ? winner->first : 0;
+}
+
+/// Guitarists name open strings by letter and string number: "E6" is the low E.
+void recognise_open_string(HeardNote& note) {
+  for (const int named : note.hints.keys) {
+    const int string = named / 12 - 1, key = note.source.key;
+    if (string >= 1 && string <= kGuitarStrings && named != key && named % 12 == key % 12 &&
+        kStandardTuning[kGuitarStrings - string] == key) {
+      note.source.string = string;
+      note.source.fret = 0;
+    }
+  }
+}
+
+double median(std::vector<double> values) {
+  std::ranges::sort(values);
+  return (values[values.size() / 2] + values[(values.size() - 1) / 2]) / 2;
+}
+
+double layer_velocity(int layer, int lowest, int highest) {
+  constexpr int kMostLayers = 32;
+  if (highest > kMostLayers) return std::clamp(layer, 1, 127);
+  if (lowest == highest) return kReferenceVelocity;
+  const int first = std::min(lowest, 1), count = highest - first + 1;
+  const double margin = 1.0 / count;  // Few layers do not reach the extremes.
+  return std::round(std::lerp(16 + 70 * margin, 127 - 45 * margin, (layer - first) / (count - 1.0)));
+}
+
+/// Amplitude goes roughly with the square of velocity. A key's only note is compared with its neighbours,
+/// which differ by a few dB however evenly they were played.
+double loudness_velocity(const HeardNote& note, std::span<const HeardNote> notes) {
+  constexpr int kNeighbourKeys = 6;
+  constexpr double kUnevennessDb = 4;
+  std::vector<double> same_key, near;
+  for (const HeardNote& other : notes) {
+    if (other.source.key == note.source.key) same_key.push_back(other.level_db);
+    if (std::abs(other.source.key - note.source.key) <= kNeighbourKeys) near.push_back(other.level_db);
+  }
+  double louder_db = note.level_db - median(same_key.size() > 1 ? same_key : near);
+  if (same_key.size() == 1) louder_db -= std::clamp(louder_db, -kUnevennessDb, kUnevennessDb);
+  // A wide range is moved down so that its loudest note still has a velocity of its own.
+  const double headroom_db = 40 * std::log10(124 / kReferenceVelocity);
+  if (same_key.size() > 1)
+    louder_db -= std::max(0.0, std::ranges::max(same_key) - median(same_key) - headroom_db);
+  return std::clamp(std::round(kReferenceVelocity * std::pow(10, louder_db / 40)), 10.0, 127.0);
+}
+
+}  // namespace
+
+void settle_keys(std::span<HeardNote> notes, std::vector<std::string>& notices) {
+  const double tuning = overall_tuning(notes);
+  const int shift = common_shift(notes, tuning);
+  if (shift != 0) {
+    notices.push_back(
+        fmt::format("the notes sound {} {} than they are named; going by the sound",
+                    std::abs(shift) == 12 ? "an octave" : fmt::format("{} semitone(s)", std::abs(shift)),
+                    shift > 0 ? "higher" : "lower"));
+  }
+  for (HeardNote& note : notes) {
+    note.source.string = note.hints.string;
+    note.source.fret = note.hints.fret;
+    const auto named =
+        std::ranges::find_if(note.hints.keys, [&](int key) { return may_be(note, key + shift, tuning); });
+    if (named != note.hints.keys.end()) {
+      note.source.key = std::clamp(*named + shift, 0, kMidiKeys - 1);
+      continue;
+    }
+    note.source.key = nearest_key(note.pitches[0].pitch, tuning);
+    if (note.hints.keys.empty() || std::ranges::count(note.hints.keys, note.source.key) > 0) continue;
+    notices.push_back(fmt::format("{} is named {} but sounds {}; going by the sound", note.source.name,
+                                  key_name(note.hints.keys.back()), key_name(note.source.key)));
+    if (note.source.string == 0) recognise_open_string(note);
+  }
+}
+
+void settle_velocities(std::span<HeardNote> notes, std::vector<std::string>& notices) {
+  std::vector<int> layers;
+  for (const HeardNote& note : notes) {
+    if (note.hints.layer) layers.push_back(*note.hints.layer);
+  }
+  std::ranges::sort(layers);
+  int by_loudness = 0;
+  for (HeardNote& note : notes) {
+    by_loudness += !note.hints.velocity && !note.hints.layer;
+    note.source.velocity = note.hints.velocity ? *note.hints.velocity
+                           : note.hints.layer
+                               ? layer_velocity(*note.hints.layer, layers.front(), layers.back())
+                               : loudness_velocity(note, notes);
+  }
+  if (by_loudness > 0)
+    notices.push_back(
+        fmt::format("{} note(s) have no stated velocity; going by their loudness", by_loudness));
+}
+
+}  // namespace aliquot

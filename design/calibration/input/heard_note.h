@@ -1,0 +1,27 @@
+#pragma once
+
+#include <span>
+#include <string>
+#include <vector>
+
+#include "design/calibration/input/listing.h"
+#include "design/calibration/input/pitch.h"
+#include "design/calibration/note_source.h"
+
+namespace aliquot {
+
+/// A note that was found in a file, on its way to becoming a NoteSource.
+struct HeardNote {
+  NoteSource source;
+  NameHints hints;
+  std::vector<PitchCandidate> pitches;  ///< Empty only if a map gave the key.
+  double level_db = 0;
+};
+
+/// Sets every key. Measured pitch wins over a name that it clearly contradicts, with a notice.
+void settle_keys(std::span<HeardNote> notes, std::vector<std::string>& notices);
+
+/// Sets every velocity: from its name, else from its layer, else from its loudness. Needs the keys.
+void settle_velocities(std::span<HeardNote> notes, std::vector<std::string>& notices);
+
+}  // namespace aliquot

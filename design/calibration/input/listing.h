@@ -1,0 +1,34 @@
+#pragma once
+
+#include <cstddef>
+#include <filesystem>
+#include <string>
+#include <string_view>
+#include <vector>
+
+#include "design/calibration/input/note_names.h"
+#include "design/io/table.h"
+
+namespace aliquot {
+
+inline constexpr std::size_t kMostListedFiles = 20'000;
+
+/// A sound file, and what a map or its name says about it.
+struct ListedFile {
+  std::filesystem::path path;
+  NameHints hints;
+  bool is_mapped = false;                      ///< A map says that it holds one note.
+  std::size_t first_frame = 0, end_frame = 0;  ///< An end of 0 is the file's own.
+};
+
+inline const ColumnNames kFileColumn{"file", "filename", "file_name", "path", "sample"};
+
+ListedFile list_by_name(const std::filesystem::path& path);
+
+/// Column `file`, and optionally `key`, `velocity`, `string` and `fret`. Throws InputError.
+std::vector<ListedFile> list_from_table(const Table& table, const std::filesystem::path& folder);
+
+/// A path from a map, which may have been written on a system with backslashes and no letter case.
+std::filesystem::path resolve_mapped_path(const std::filesystem::path& folder, std::string_view written);
+
+}  // namespace aliquot

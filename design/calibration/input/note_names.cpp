@@ -1,0 +1,139 @@
+#include "design/calibration/input/note_names.h"
+
+#include <algorithm>
+#include <cmath>
+#include <string>
+
+#include "design/io/text_file.h"
+#include "engine/constants.h"
+
+namespace aliquot {
+namespace {
+
+bool is_digit(char c) { return c >= '0' && c <= '9'; }
+bool is_upper(char c) { return c >= 'A' && c <= 'Z'; }
+bool is_letter(char c) { return is_upper(c) || (c >= 'a' && c <= 'z'); }
+
+struct NoteName {
+  int key;
+  std::size_t length;
+};
+
+/// The note name that lower-case `text` starts with.
+std::optional<NoteName> leading_note(std::string_view text) {
+  const std::size_t semitone = text.empty() || text[0] == ' '
+                                   ? std::string_view::npos
+                                   : std::string_view("c d ef g a b").find(text[0]);
+  if (semitone == std::string_view::npos) return {};
+  constexpr std::pair<std::string_view, int> kAccidentals[] = {{"", 0},      {"#", 1},  {"s", 1},  {"♯", 1},
+                                                               {"sharp", 1}, {"is", 1}, {"b", -1}, {"♭", -1},
+                                                               {"flat", -1}, {"es", -1}};
+  for (const auto& [accidental, step] : kAccidentals) {
+    if (!text.substr(1).starts_with(accidental)) continue;
+    const bool is_negative = text.substr(1 + accidental.size()).starts_with("-1");
+    const std::size_t at = 1 + accidental.size() + is_negative;
+    if (at >= text.size() || !is_digit(text[at]) || (at + 1 < text.size() && is_digit(text[at + 1])))
+      continue;
+    const int key = 12 * (is_negative ? 0 : text[at] - '0' + 1) + static_cast<int>(semitone) + step;
+    if (key >= 0 && key < kMidiKeys) return NoteName{key, at + 1};
+  }
+  return {};
+}
+
+/// Runs of letters and runs of digits, in lower case. A note name leaves only "#", and its key in `keys`.
+std::vector<std::string> split_name(std::string_view stem, std::vector<int>& keys) {
+  const std::string lower = to_lower(stem);
+  std::vector<std::string> words;
+  for (std::size_t at = 0; at < stem.size();) {
+    if (const auto note = leading_note(std::string_view(lower).substr(at)); note && note->key >= 12) {
+      keys.push_back(note->key);
+      words.emplace_back("#");
+      at += note->length;
+      continue;
+    }
+    std::size_t end = at + 1;
+    const auto continues = [&] {
+      if (is_digit(stem[at])) return is_digit(stem[end]);
+      return is_letter(stem[end]) &&
+             !(is_upper(stem[end]) &&
+               (!is_upper(stem[end - 1]) || leading_note(std::string_view(lower).substr(end))));
+    };
+    if (is_digit(stem[at]) || is_letter(stem[at])) {
+      while (end < stem.size() && continues()) ++end;
+      words.push_back(lower.substr(at, end - at));
+    }
+    at = end;
+  }
+  return words;
+}
+
+bool is_one_of(std::string_view word, std::initializer_list<std::string_view> words) {
+  return std::ranges::count(words, word) > 0;
+}
+
+std::optional<NoiseKind> noise_kind(std::string_view word, std::string_view next) {
+  if (word == "pedal" && is_one_of(next, {"d", "down", "press"})) return NoiseKind::kPedalDown;
+  if (word == "pedal" && is_one_of(next, {"u", "up", "release"})) return NoiseKind::kPedalUp;
+  if (is_one_of(word, {"pedald", "pedaldown"})) return NoiseKind::kPedalDown;
+  if (is_one_of(word, {"pedalu", "pedalup"})) return NoiseKind::kPedalUp;
+  if (is_one_of(word, {"harm", "damper"})) return NoiseKind::kDamperFall;
+  if (is_one_of(word, {"rel", "release"})) return NoiseKind::kKeyRelease;
+  return {};
+}
+
+}  // namespace
+
+std::optional<int> read_key(std::string_view text) {
+  const std::string lower = to_lower(trim(text));
+  if (const auto number = parse_number(lower)) {
+    return *number >= 0 && *number < kMidiKeys && *number == std::floor(*number)
+               ? std::optional(static_cast<int>(*number))
+               : std::nullopt;
+  }
+  const auto note = leading_note(lower);
+  return note && note->length == lower.size() ? std::optional(note->key) : std::nullopt;
+}
+
+std::optional<double> parse_dynamic(std::string_view text) {
+  constexpr std::pair<std::string_view, double> kDynamics[] = {
+      {"ppp", 20},   {"pp", 34},    {"p", 48},     {"mp", 64},    {"mf", 80},  {"f", 96},
+      {"ff", 112},   {"fff", 124},  {"soft", 45},  {"quiet", 45}, {"med", 80}, {"medium", 80},
+      {"hard", 110}, {"loud", 110}, {"forte", 96}, {"vl", 55},    {"vm", 80},  {"vh", 105}};
+  const std::string word = to_lower(trim(text));
+  for (const auto& [name, velocity] : kDynamics) {
+    if (word == name) return velocity;
+  }
+  return {};
+}
+
+NameHints read_name(std::string_view stem) {
+  NameHints hints;
+  const std::vector<std::string> words = split_name(stem, hints.keys);
+  std::vector<int> numbers;
+  for (std::size_t i = 0; i < words.size(); ++i) {
+    const std::string& word = words[i];
+    const std::string next = i + 1 < words.size() ? words[i + 1] : "";
+    const int number = static_cast<int>(parse_integer(next.size() <= 3 ? next : "").value_or(-1));
+    if (!hints.noise) hints.noise = noise_kind(word, next);
+    if (number >= 0 && is_letter(word[0])) {
+      ++i;
+      if (is_one_of(word, {"v", "vl", "vel", "velo", "velocity", "layer", "l", "dyn"})) {
+        hints.layer = number;
+      } else if (is_one_of(word, {"str", "string"}) && number >= 1 && number <= 6) {
+        hints.string = number;
+      } else if (is_one_of(word, {"fr", "fret"}) && number <= 36) {
+        hints.fret = number;
+      } else if (!is_one_of(word, {"rr", "take", "mic"})) {
+        --i;
+      }
+      if (words[i] != word) continue;
+    }
+    if (const auto velocity = parse_dynamic(word == "v" ? word + next : word)) hints.velocity = velocity;
+    const auto key = word.size() <= 3 && is_digit(word[0]) ? read_key(word) : std::nullopt;
+    if (key && *key >= kLowestPianoKey && *key < kLowestPianoKey + kPianoKeys) numbers.push_back(*key);
+  }
+  if (hints.keys.empty()) hints.keys = numbers;
+  return hints;
+}
+
+}  // namespace aliquot

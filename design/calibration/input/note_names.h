@@ -1,0 +1,29 @@
+#pragma once
+
+#include <optional>
+#include <string_view>
+#include <vector>
+
+namespace aliquot {
+
+/// "C#4", "Ds4", "eb3", "F♯2" or a MIDI number, with C4 as 60.
+std::optional<int> read_key(std::string_view text);
+
+/// "pp" to "fff", "soft", "hard" and the like.
+std::optional<double> parse_dynamic(std::string_view text);
+
+enum class NoiseKind { kKeyRelease, kDamperFall, kPedalDown, kPedalUp };
+
+/// What a file's name suggests. Any of it may be wrong.
+struct NameHints {
+  std::vector<int> keys{};     ///< From note names, or failing those from numbers.
+  std::optional<int> layer{};  ///< The number in "v8" or "vel100".
+  std::optional<double> velocity{};
+  int string = 0, fret = -1;
+  std::optional<NoiseKind> noise{};
+};
+
+/// `stem` has no folder and no extension.
+NameHints read_name(std::string_view stem);
+
+}  // namespace aliquot
