@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <memory>
 #include <mutex>
 #include <set>
@@ -92,6 +93,33 @@ struct Event {
   std::vector<PitchCandidate> pitches;
 };
 
+/// A string that was struck or plucked does, and hum does not.
+bool dies_away(const Audio& audio, std::size_t first_frame, std::size_t end_frame) {
+  double early = 0, late = 0;
+  for (const auto& channel : audio.channels) {
+    for (std::size_t n = 0; n < (end_frame - first_frame) / 3; ++n) {
+      early += channel[first_frame + n] * channel[first_frame + n];
+      late += channel[end_frame - 1 - n] * channel[end_frame - 1 - n];
+    }
+  }
+  return power_db(early) > power_db(late) + 1;
+}
+
+/// A squeak or a rattle is far softer than the notes on both sides of it, and seldom as clear.
+std::vector<Event> without_strays(const std::vector<Event>& events) {
+  constexpr double kStrayDb = 28, kUnclearStrayDb = 15, kClearScore = 0.45;
+  std::vector<Event> kept;
+  for (std::size_t i = 0; i < events.size(); ++i) {
+    double around_db = kept.empty() ? HUGE_VAL : kept.back().onset.level_db;
+    if (i + 1 < events.size() && (kept.empty() || events[i + 1].pitches[0].score > kClearScore)) {
+      around_db = std::min(around_db, events[i + 1].onset.level_db);
+    }
+    const double range_db = events[i].pitches[0].score > kClearScore ? kStrayDb : kUnclearStrayDb;
+    if (std::isinf(around_db) || events[i].onset.level_db > around_db - range_db) kept.push_back(events[i]);
+  }
+  return kept;
+}
+
 /// The notes in a sound, each with the stretch that no other sound disturbs.
 std::vector<Event> find_events(const Audio& audio, const ListedFile& file) {
   const auto to_frames = [&audio](double seconds) {
@@ -112,7 +140,7 @@ std::vector<Event> find_events(const Audio& audio, const ListedFile& file) {
     if (next - frame < to_frames(kShortestNoteS) || onsets[i].level_db < loudest.level_db - range_db)
       continue;
     std::vector<PitchCandidate> pitches = find_pitches(audio, frame, next);
-    if (pitches.empty() || pitches[0].score < kLeastScore) continue;
+    if (pitches.empty() || pitches[0].score < kLeastScore || !dies_away(audio, frame, next)) continue;
     // The first note keeps some lead-in, which shows the noise; before the others, the last note rings.
     const std::size_t lead_in = std::min(
         frame,
@@ -121,7 +149,7 @@ std::vector<Event> find_events(const Audio& audio, const ListedFile& file) {
         {onsets[i], frame - lead_in, std::min(next, frame + to_frames(kLongestNoteS)), std::move(pitches)});
   }
   if (events.empty()) throw InputError("no single note with a clear pitch is in it");
-  return events;
+  return without_strays(events);
 }
 
 std::vector<HeardNote> listen(const ListedFile& file, const SoundFiles& sound_files,

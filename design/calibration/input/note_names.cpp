@@ -109,6 +109,8 @@ std::optional<double> parse_dynamic(std::string_view text) {
 NameHints read_name(std::string_view stem) {
   NameHints hints;
   const std::vector<std::string> words = split_name(stem, hints.keys);
+  if (to_lower(stem).starts_with("pedald") && stem.size() == 7)
+    hints.noise = NoiseKind::kPedalDown;  // "pedalD1" is no D1.
   std::vector<int> numbers;
   for (std::size_t i = 0; i < words.size(); ++i) {
     const std::string& word = words[i];

@@ -95,14 +95,19 @@ std::vector<Onset> find_onsets(const Audio& audio) {
 std::size_t find_release(const Audio& audio, std::size_t onset_frame, std::size_t end_frame) {
   constexpr std::size_t kSteps = 8;  // 0.4 s.
   constexpr double kLeastFallDb = 14;
-  const auto hop = static_cast<std::size_t>(0.05 * audio.rate_hz) + 1;
+  const long hop = std::lround(0.05 * audio.rate_hz);
+  const std::size_t end = std::min(end_frame, audio.frames());
+  Audio note{audio.rate_hz, {}};
+  for (const auto& channel : audio.channels)
+    note.channels.emplace_back(channel.data() + onset_frame, channel.data() + end);
+  // Each band is measured against its own last level, so that hum and hiss do not hide the fall.
+  const std::vector<BandPowers> powers = band_powers(note, hop);
   std::vector<double> levels;
-  for (std::size_t start = onset_frame; start + hop <= end_frame; start += hop) {
-    double power = 0;
-    for (const auto& channel : audio.channels) {
-      for (std::size_t n = start; n < start + hop; ++n) power += channel[n] * channel[n];
-    }
-    levels.push_back(power_db(power));
+  for (const BandPowers& now : std::span(powers).subspan(std::min<std::size_t>(2, powers.size()))) {
+    double ratio = 0;
+    for (int band = 0; band < kBands; ++band)
+      ratio += now[band] / (powers.back()[band] + 1e-3 * sum(powers.back()) + 1e-30);
+    levels.push_back(power_db(ratio));
   }
   // The highest level still to come never rises, so a beat's dip is no fall.
   for (std::size_t i = levels.size(); i-- > 1;) levels[i - 1] = std::max(levels[i - 1], levels[i]);
@@ -110,7 +115,7 @@ std::size_t find_release(const Audio& audio, std::size_t onset_frame, std::size_
     const std::size_t later = std::min(i + kSteps, levels.size() - 1);
     const double before_db = levels[i - kSteps] - levels[i], after_db = levels[i] - levels[later];
     const bool is_knee = levels[i] - levels[i + 1] > after_db / kSteps / 2;
-    if (is_knee && after_db > kLeastFallDb && after_db > 2.5 * before_db) return onset_frame + i * hop;
+    if (is_knee && after_db > kLeastFallDb && after_db > 2.5 * before_db) return onset_frame + (i + 1) * hop;
   }
   return end_frame;
 }

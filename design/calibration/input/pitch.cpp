@@ -94,6 +94,7 @@ std::vector<Peak> find_peaks(const Audio& audio, std::size_t onset, std::size_t 
 PitchCandidate follow_series(std::span<const Peak> peaks, double total_weight, double first_hz,
                              double inharmonicity) {
   double explained = 0, weighted_hz = 0, expected = 0, met = 0, score = 0, pitch_hz = first_hz;
+  double credited = 0, envelope = 0;
   for (int number = 1; number <= kMostPartials; ++number) {
     const double ratio = number * std::sqrt((1 + inharmonicity * number * number) / (1 + inharmonicity));
     const double hz = first_hz * ratio, reach_hz = std::min(1.5 + 0.008 * hz, 0.12 * first_hz);
@@ -105,12 +106,17 @@ PitchCandidate follow_series(std::span<const Peak> peaks, double total_weight, d
     }
     // A soundboard hardly radiates the lowest partials, and a microphone may cut them.
     expected += match == nullptr && hz < 100 ? 0.3 : 1;
+    envelope *= 0.8;
     if (match == nullptr) continue;
     ++met;
+    // A partial that towers over those below it belongs to a higher note.
+    const bool must_be_smooth = number > 2 ? hz > 500 : number == 2 && hz > 1500;
+    credited += must_be_smooth ? std::min(match->weight, 2 * envelope) : match->weight;
+    envelope = std::max(envelope, match->weight);
     explained += match->weight;
     weighted_hz += match->weight * match->frequency_hz / ratio;
     first_hz = weighted_hz / explained;
-    if (const double so_far = explained / total_weight * std::pow(met / expected, 0.7); so_far > score) {
+    if (const double so_far = credited / total_weight * std::pow(met / expected, 0.7); so_far > score) {
       score = so_far;
       if (number <= 8 || met <= 3) pitch_hz = first_hz;
     }
