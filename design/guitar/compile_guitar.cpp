@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "design/guitar/compile_stop.h"
+#include "design/guitar/neck.h"
 #include "design/parallel_for.h"
 #include "design/strings/compile_note.h"
 #include "design/strings/decibels.h"
@@ -47,7 +48,9 @@ float awkwardness_of(const GuitarDescription& guitar, int string, int key) {
   for (const GuitarNote& note : guitar.notes) {
     if (note.key != key) continue;
     if (note.string == string) return 0;
-    awkwardness = kNotAsRecorded + kPerFretToRecorded * static_cast<float>(std::max(kStandardTuning[string] - kStandardTuning[note.string], 0));
+    awkwardness = kNotAsRecorded +
+                  kPerFretToRecorded *
+                      static_cast<float>(std::max(kStandardTuning[string] - kStandardTuning[note.string], 0));
   }
   return awkwardness;
 }
@@ -60,19 +63,23 @@ std::vector<Place> places_on(const Fretboard& fretboard, const GuitarDescription
     for (int string = 0; string < kGuitarStrings; ++string) {
       const int fret = fretboard.fret(string, key);
       if (fret >= 0) fallback = string;
-      if (fret >= 0 && fret + fretboard.capo <= guitar.frets) places.push_back({string, key, 1, awkwardness_of(guitar, string, key)});
+      if (fret >= 0 && fret + fretboard.capo <= guitar.frets)
+        places.push_back({string, key, 1, awkwardness_of(guitar, string, key)});
     }
-    if (places.size() == before && key >= kLowestGuitarKey) places.push_back({fallback, key, 1, kBeyondTheNeck});
+    if (places.size() == before && key >= kLowestGuitarKey)
+      places.push_back({fallback, key, 1, kBeyondTheNeck});
   }
   for (int harmonic = kHighestHarmonic; harmonic > 1; --harmonic)  // So the lowest node of a key wins.
-    for (int string = 0; string < kGuitarStrings; ++string) places.push_back({string, fretboard.open_keys[string], harmonic});
+    for (int string = 0; string < kGuitarStrings; ++string)
+      places.push_back({string, fretboard.open_keys[string], harmonic});
   return places;
 }
 
 KeyValues tuned_frequencies(const Preset& preset) {
   KeyValues recorded_hz{};
   for (int key = 0; key < kMidiKeys; ++key) {
-    const GuitarNote& nearest = *std::ranges::min_element(preset.guitar.notes, {}, [&](const GuitarNote& note) { return std::abs(note.key - key); });
+    const GuitarNote& nearest = *std::ranges::min_element(
+        preset.guitar.notes, {}, [&](const GuitarNote& note) { return std::abs(note.key - key); });
     recorded_hz[key] = nearest.frequency_hz * std::exp2((key - nearest.key) / 12.0);
   }
   return tune_keys(preset.tuning, preset.voicing, recorded_hz, {});
@@ -96,12 +103,16 @@ BridgeModel compile_bridge(const Bridge& bridge, double rate_hz) {
   for (const BridgeMode& mode : bridge.modes) {
     const Biquad section = admittance_section(mode, rate_hz);
     if (section.b0 <= 0) continue;
-    const double at_nyquist = 1 - section.a1 + section.a2, corner = std::sqrt((1 + section.a1 + section.a2) / at_nyquist);
-    const double damping = 2 * (1 - section.a2) / at_nyquist / corner, gain = 4 * section.b0 / at_nyquist / corner;
+    const double at_nyquist = 1 - section.a1 + section.a2,
+                 corner = std::sqrt((1 + section.a1 + section.a2) / at_nyquist);
+    const double damping = 2 * (1 - section.a2) / at_nyquist / corner,
+                 gain = 4 * section.b0 / at_nyquist / corner;
     const double angle = std::atan2(2 * mode.cross, mode.heave - mode.rock) / 2;
     for (const double turn : {angle, angle + kPi / 2}) {
-      const double c = std::cos(turn), s = std::sin(turn), weight = gain * (c * c * mode.heave + 2 * c * s * mode.cross + s * s * mode.rock);
-      if (weight > kNegligibleAdmittance * damping) model.modes.push_back({corner, damping, c * std::sqrt(weight), s * std::sqrt(weight)});
+      const double c = std::cos(turn), s = std::sin(turn),
+                   weight = gain * (c * c * mode.heave + 2 * c * s * mode.cross + s * s * mode.rock);
+      if (weight > kNegligibleAdmittance * damping)
+        model.modes.push_back({corner, damping, c * std::sqrt(weight), s * std::sqrt(weight)});
     }
   }
   return model;
@@ -112,7 +123,8 @@ DiffuseBurst release_noise(const Preset& preset, int string) {
   DiffuseBurst burst{};
   double total = 0;
   for (int band = 0; band < kDiffuseBands; ++band) {
-    burst[0][band] = static_cast<float>(std::exp(-std::pow(std::log2(diffuse_band_hz(band) / guitar.release_noise_hz) / 1.5, 2)));
+    burst[0][band] = static_cast<float>(
+        std::exp(-std::pow(std::log2(diffuse_band_hz(band) / guitar.release_noise_hz) / 1.5, 2)));
     total += burst[0][band];
   }
   const double power = power_of(guitar.release_noise_db + (string < kWoundStrings ? kWindingNoiseDb : 0));
@@ -125,7 +137,8 @@ PlayingStyle playing_style(const Preset& preset) {
   const auto order = static_cast<StringChannels>(preset.voicing.get_integer(kStringChannels));
   if (order == StringChannels::kHighFirst || order == StringChannels::kLowFirst)
     for (int index = 0; index < kGuitarStrings; ++index)
-      style.string_by_channel[preset.voicing.get_integer(kFirstStringChannel) - 1 + index] = order == StringChannels::kLowFirst ? index : kGuitarStrings - 1 - index;
+      style.string_by_channel[preset.voicing.get_integer(kFirstStringChannel) - 1 + index] =
+          order == StringChannels::kLowFirst ? index : kGuitarStrings - 1 - index;
   style.strum = static_cast<Strum>(preset.voicing.get_integer(kStrum));
   style.strum_s = value(kStrumTimeMs) / 1000;
   style.vibrato_semitones = value(kVibratoCents) / 100;
@@ -141,9 +154,11 @@ void colour_noises(GuitarModel& model) {
   constexpr int kProbes = 8;
   for (int band = 0; band < kDiffuseBands; ++band) {
     std::vector<double> omegas;
-    for (int probe = 0; probe < kProbes; ++probe) omegas.push_back(kTwoPi * diffuse_band_hz(band + (probe + 0.5) / kProbes - 0.5) / model.rate_hz);
+    for (int probe = 0; probe < kProbes; ++probe)
+      omegas.push_back(kTwoPi * diffuse_band_hz(band + (probe + 0.5) / kProbes - 0.5) / model.rate_hz);
     float power = 0;
-    for (const Complex value : spectrum_at(model.excitation, omegas)) power += static_cast<float>(std::norm(value) / kProbes);
+    for (const Complex value : spectrum_at(model.excitation, omegas))
+      power += static_cast<float>(std::norm(value) / kProbes);
     for (int stage = 0; stage < kDiffuseStages; ++stage) {
       for (StopModel& stop : model.stops) stop.diffuse[stage][band] *= power;
       for (GuitarStringModel& string : model.strings) string.release_noise[stage][band] *= power;
@@ -152,10 +167,12 @@ void colour_noises(GuitarModel& model) {
 }
 
 void add_body(const Preset& preset, GuitarModel& model) {
-  const BodyShape shape{preset.voicing.get(kBoardSize), preset.voicing.get(kBoardDecay), preset.voicing.get(kBoardMorph)};
+  const BodyShape shape{preset.voicing.get(kBoardSize), preset.voicing.get(kBoardDecay),
+                        preset.voicing.get(kBoardMorph)};
   model.body_decay_scale = shape.size * shape.decay;
   if (!preset.commuted) {
-    model.body = compile_body(preset.body, preset.second_body ? &*preset.second_body : nullptr, shape, model.rate_hz);
+    model.body =
+        compile_body(preset.body, preset.second_body ? &*preset.second_body : nullptr, shape, model.rate_hz);
     return;
   }
   model.body = compile_body(preset.commuted->resonators, nullptr, shape, model.rate_hz);
@@ -168,10 +185,12 @@ void add_stops(const Preset& preset, const StopContext& context, const GuitarNot
   std::vector<Place> places = places_on(model.fretboard, preset.guitar);
   std::erase_if(places, [&](const Place& place) {
     const bool is_open = place.harmonic == 1 && place.key == model.fretboard.open_keys[place.string];
-    return frequencies_hz[place.key] < kLowestStringHz || frequencies_hz[place.key] > kHighestStringHz || (only != nullptr && !is_open);
+    return frequencies_hz[place.key] < kLowestStringHz || frequencies_hz[place.key] > kHighestStringHz ||
+           (only != nullptr && !is_open);
   });
   if (only != nullptr) places.push_back({only->string, only->key});
 
+  const Neck neck(preset.guitar, preset.bridge.value_or(Bridge{}));
   model.stops.resize(places.size());
   parallel_for(places.size(), [&](std::size_t index) {
     const Place& place = places[index];
@@ -180,9 +199,10 @@ void add_stops(const Preset& preset, const StopContext& context, const GuitarNot
       return;
     }
     // A key that a scale sends far from its own pitch borrows the fret that belongs there.
-    const double frequency_hz = frequencies_hz[place.key], semitones = 12 * std::log2(frequency_hz / equal_tempered_hz(place.key));
+    const double frequency_hz = frequencies_hz[place.key],
+                 semitones = 12 * std::log2(frequency_hz / equal_tempered_hz(place.key));
     const int key = place.key + (std::abs(semitones) < 1.5 ? 0 : static_cast<int>(std::lround(semitones)));
-    const GuitarNote note = note_at(preset.guitar, place.string, key);
+    const GuitarNote note = neck.note_at(place.string, key);
     model.stops[index] = compile_stop(note, frequency_hz, place.harmonic, context);
   });
   for (int index = 0; const Place& place : places) {
@@ -220,7 +240,8 @@ GuitarModel compile_guitar_model(const Preset& preset, double rate_hz, const Gui
   }
   const Bridge bridge = voiced_bridge(preset);
   model.bridge = compile_bridge(bridge, rate_hz);
-  add_stops(preset, {preset.guitar, bridge, preset.voicing, rate_hz, preset.tuning.name != "recorded"}, only, model);
+  add_stops(preset, {preset.guitar, bridge, preset.voicing, rate_hz, preset.tuning.name != "recorded"}, only,
+            model);
   add_body(preset, model);
   return model;
 }

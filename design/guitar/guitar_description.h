@@ -45,7 +45,4 @@ inline double bridge_position(int string) { return 2.0 * string / (kGuitarString
 /// Where a hand at rest finds the key in standard tuning: on the string where its fret is lowest.
 int nearest_string(int key);
 
-/// The described note, or one made from its neighbours on the same string where there are any.
-GuitarNote note_at(const GuitarDescription& guitar, int string, int key);
-
 }  // namespace aliquot

@@ -12,6 +12,7 @@
 #include "design/calibration/levels.h"
 #include "design/calibration/refine_note.h"
 #include "design/guitar/compile_guitar.h"
+#include "design/guitar/neck.h"
 #include "design/guitar/pluck.h"
 #include "design/io/input_error.h"
 #include "design/parallel_for.h"
@@ -23,9 +24,9 @@ namespace {
 
 constexpr double kRateHz = 48000;
 constexpr double kAnalysisShare = 0.5, kRefiningShare = 0.48;
-constexpr std::size_t kLeastKeysForBody = 8;  // With fewer, a body cannot be told from the notes' own colours.
+constexpr std::size_t kLeastKeysForBody =
+    8;  // With fewer, a body cannot be told from the notes' own colours.
 constexpr int kLowestRecordedKey = 23;
-
 
 int string_of(const NoteSource& source, const std::array<int, kGuitarStrings>& open_keys) {
   if (source.string >= 1 && source.string <= kGuitarStrings) return kGuitarStrings - source.string;
@@ -40,11 +41,12 @@ struct Recorded {
 };
 
 // Takes of one key on different strings are different notes, so each round takes one string of every key.
-Recorded analyse_strings(const std::vector<NoteSource>& sources, const Preset& base, CalibrationProgress& progress,
-                         std::vector<std::string>& notices) {
+Recorded analyse_strings(const std::vector<NoteSource>& sources, const Preset& base,
+                         CalibrationProgress& progress, std::vector<std::string>& notices) {
   std::map<int, std::map<int, std::vector<std::size_t>>> waiting;
   for (std::size_t index = 0; index < sources.size(); ++index)
     waiting[sources[index].key][string_of(sources[index], open_string_keys(base.voicing))].push_back(index);
+  const Neck usual(base.guitar, base.bridge.value_or(Bridge{}));
   Recorded recorded;
   do {
     std::vector<NoteSource> round;
@@ -58,14 +60,17 @@ Recorded analyse_strings(const std::vector<NoteSource>& sources, const Preset& b
     std::erase_if(waiting, [](const auto& entry) { return entry.second.empty(); });
     const auto usual_note = [&](int key) -> std::optional<NoteDescription> {
       if (key < kLowestRecordedKey || key > kHighestGuitarKey) return std::nullopt;
-      return note_at(base.guitar, strings.at(key), key);
+      return usual.note_at(strings.at(key), key);
     };
-    const double share = kAnalysisShare * static_cast<double>(round.size()) / static_cast<double>(std::max<std::size_t>(sources.size(), 1));
+    const double share = kAnalysisShare * static_cast<double>(round.size()) /
+                         static_cast<double>(std::max<std::size_t>(sources.size(), 1));
     try {
       for (KeyAnalysis& key : analyse_keys(round, usual_note, progress, share, notices)) {
         for (TakeAnalysis& take : key.takes) take.source = indices[take.source];
-        const auto place = std::ranges::upper_bound(recorded.keys, key.note.key, {}, [](const KeyAnalysis& any) { return any.note.key; });
-        recorded.strings.insert(recorded.strings.begin() + (place - recorded.keys.begin()), strings.at(key.note.key));
+        const auto place = std::ranges::upper_bound(recorded.keys, key.note.key, {},
+                                                    [](const KeyAnalysis& any) { return any.note.key; });
+        recorded.strings.insert(recorded.strings.begin() + (place - recorded.keys.begin()),
+                                strings.at(key.note.key));
         recorded.keys.insert(place, std::move(key));
       }
     } catch (const InputError&) {
@@ -76,14 +81,16 @@ Recorded analyse_strings(const std::vector<NoteSource>& sources, const Preset& b
 }
 
 /// Plays one note on the real engine, beside the open strings of `preset`.
-std::vector<Audio> play_alone(const Preset& preset, const GuitarNote& note, std::span<const double> velocities, double seconds) {
+std::vector<Audio> play_alone(const Preset& preset, const GuitarNote& note,
+                              std::span<const double> velocities, double seconds) {
   GuitarModel model = compile_guitar_model(preset, kRateHz, &note);
   model.style.variation = 0;
   model.style.string_by_channel[0] = note.string;
   const auto guitar = std::make_unique<Guitar>(std::move(model));
 
   const ScopedFlushDenormals flush_denormals;
-  const std::vector<float> silence((static_cast<std::size_t>(seconds * kRateHz) / kTickFrames + 1) * kTickFrames);
+  const std::vector<float> silence((static_cast<std::size_t>(seconds * kRateHz) / kTickFrames + 1) *
+                                   kTickFrames);
   std::vector<Audio> sounds;
   for (const double velocity : velocities) {
     Audio& audio = sounds.emplace_back(Audio{kRateHz, {silence, silence}});
@@ -115,7 +122,8 @@ GuitarNote refine_guitar_note(KeyAnalysis& key, int string, const Preset& preset
 Preset unvoiced(Preset preset) {
   const Voicing voiced = std::exchange(preset.voicing, {});
   for (const ParameterInfo& row : parameter_table())
-    if (!row.shapes_instrument() || (row.id >= Parameter::kStringTuning && row.id <= Parameter::kString1Semitones))
+    if (!row.shapes_instrument() ||
+        (row.id >= Parameter::kStringTuning && row.id <= Parameter::kString1Semitones))
       preset.voicing.set(row.id, voiced.get(row.id));
   preset.tuning = {"recorded", "", ""};
   return preset;
@@ -123,7 +131,8 @@ Preset unvoiced(Preset preset) {
 
 }  // namespace
 
-Calibration calibrate_guitar(const std::vector<NoteSource>& sources, const Preset& base, const CalibrationOptions& options) {
+Calibration calibrate_guitar(const std::vector<NoteSource>& sources, const Preset& base,
+                             const CalibrationOptions& options) {
   const Preset plain_base = unvoiced(base);
   Calibration result{plain_base, {}, {}};
   Preset& preset = result.preset;
@@ -131,21 +140,24 @@ Calibration calibrate_guitar(const std::vector<NoteSource>& sources, const Prese
   Recorded recorded = analyse_strings(sources, base, progress, result.notices);
   std::vector<KeyAnalysis>& keys = recorded.keys;
 
+  const Neck usual(base.guitar, base.bridge.value_or(Bridge{}));
   const auto base_loudness = [&](int key, std::span<const double> velocities) {
     std::vector<double> levels_db;
-    for (const Audio& sound : play_alone(plain_base, note_at(base.guitar, nearest_string(key), key), velocities, 0.55))
+    for (const Audio& sound :
+         play_alone(plain_base, usual.note_at(nearest_string(key), key), velocities, 0.55))
       levels_db.push_back(loudness_db(sound));
     return levels_db;
   };
   const Normalisation normalisation = detect_normalisation(keys);
-  if (normalisation != Normalisation::kNone) result.notices.push_back(describe(normalisation, !options.balance_db.empty()));
+  if (normalisation != Normalisation::kNone)
+    result.notices.push_back(describe(normalisation, !options.balance_db.empty()));
   set_take_gains(keys, normalisation, base_loudness, options.balance_db);
 
   progress.advance(0.01, "fitting the bridge and the body");
   std::vector<GuitarNote>& notes = preset.guitar.notes;
   notes.clear();
   for (std::size_t i = 0; i < keys.size(); ++i) {
-    keys[i].note.pan = note_at(base.guitar, recorded.strings[i], keys[i].note.key).pan;
+    keys[i].note.pan = usual.note_at(recorded.strings[i], keys[i].note.key).pan;
     notes.push_back({keys[i].note, recorded.strings[i]});
   }
   preset.second_body.reset();
