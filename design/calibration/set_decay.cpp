@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "design/guitar/neck.h"
 #include "design/io/input_error.h"
 #include "design/piano/keyboard.h"
 
@@ -20,7 +21,8 @@ void set_decay(Preset& preset, double fundamental_hz, const DecayPolynomial& dec
   if (is_guitar) {
     std::vector<GuitarNote>& stops = preset.guitar.notes;
     if (std::ranges::count(stops, key, &GuitarNote::key) == 0)
-      stops.push_back(note_at(preset.guitar, nearest_string(key), key));
+      stops.push_back(
+          Neck(preset.guitar, preset.bridge.value_or(Bridge{})).note_at(nearest_string(key), key));
     for (GuitarNote& stop : stops) {
       if (stop.key == key) stop.decay = decay;
     }

@@ -224,7 +224,7 @@ void Neck::follow(GuitarNote& note, const std::vector<Course>& courses) const {
   note.partials.resize(courses.size(), note.partials.back());
   for (std::size_t k = 0; k < courses.size(); ++k) {
     const double rate =
-        std::min(note.decay.decay_rate(decays[k].frequency_hz), T("CR", 1.5) * decays[k].decay_rate + 0.5);
+        std::min(note.decay.decay_rate(decays[k].frequency_hz), 1.5 * decays[k].decay_rate + 0.5);
     note.partials[k].level_db = centres[k][1] + kDbPerNeper * rate * centres[k][0] - note.level_db;
   }
   note.beats.clear();
