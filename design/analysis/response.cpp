@@ -112,6 +112,9 @@ Response prepare_response(const Audio& audio, const std::string& source) {
   for (const auto& channel : used)
     response.channels.emplace_back(channel.data() + onset, channel.data() + end);
 
+  if (const Signal& loudest = loudest_channel(response); decay_frames(loudest, 10) > loudest.size() * 4 / 5) {
+    response.warnings.push_back(source + " does not die away: is it a knock or an impulse response?");
+  }
   if (const std::size_t clipped = count_clipped_samples(audio)) {
     response.warnings.push_back(
         fmt::format("{} is clipped ({} samples): the fit will include the distortion", source, clipped));

@@ -24,12 +24,45 @@ Resonance playable(Resonance resonance) {
   return resonance;
 }
 
-ParallelFilterModel at_own_rate(const Body& body, double decay) {
+ParallelFilterModel at_own_rate(const Body& body) {
   ParallelFilterModel model{{}, body.fir, static_cast<int>(body.fir[0].size())};
-  for (BodyMode mode : body.modes) {
-    mode.decay_rate /= decay;
-    model.resonances.push_back(to_resonance(mode, body.rate_hz));
-    scale_gains(model.resonances.back(), std::sqrt(decay));
+  for (const BodyMode& mode : body.modes) model.resonances.push_back(to_resonance(mode, body.rate_hz));
+  return model;
+}
+
+double pink_power(const ParallelFilterModel& model, double rate_hz) {
+  std::vector<double> omegas;
+  for (double hz = 60; hz < std::min(6000.0, rate_hz / 2); hz *= 1.003)
+    omegas.push_back(kTwoPi * hz / rate_hz);
+  double power = 1e-100;
+  for (const auto& [left, right] : frequency_response(model, omegas))
+    power += std::norm(left) + std::norm(right);
+  return power;
+}
+
+/// Fitted modes partly cancel, and scaling each one's own decay would undo that by tens of dB. So
+/// neighbours all lose the same rate: the share that scales the least damped among them.
+ParallelFilterModel change_decay(const ParallelFilterModel& original, double decay, double rate_hz) {
+  constexpr double kKneeHz = 30, kNepersPerSquaredOctave = 2;
+  std::vector<std::pair<double, double>> octaves_and_logs;
+  for (const Resonance& resonance : original.resonances) {
+    octaves_and_logs.emplace_back(std::log2(resonance.omega + kTwoPi * kKneeHz / rate_hz),
+                                  std::log(resonance.decay));
+  }
+  ParallelFilterModel model = original;
+  for (std::size_t k = 0; k < model.resonances.size(); ++k) {
+    double least_log = HUGE_VAL;
+    for (const auto& [octave, log] : octaves_and_logs) {
+      least_log = std::min(least_log,
+                           log + kNepersPerSquaredOctave * std::pow(octave - octaves_and_logs[k].first, 2));
+    }
+    model.resonances[k].decay -= std::exp(least_log) * (1 - 1 / decay);
+    model.resonances[k] = playable(model.resonances[k]);
+  }
+  const double factor = std::sqrt(pink_power(original, rate_hz) / pink_power(model, rate_hz));
+  for (Resonance& resonance : model.resonances) scale_gains(resonance, factor);
+  for (auto& side : model.fir) {
+    for (double& tap : side) tap *= factor;
   }
   return model;
 }
@@ -80,7 +113,8 @@ ParallelFilterModel change_rate(const ParallelFilterModel& original, double rati
 
 ParallelFilterModel compile_one(const Body& body, BodyShape shape, double rate_hz) {
   if (body.empty()) return {.resonances = {}, .fir = {{{1}, {1}}}};
-  const ParallelFilterModel model = at_own_rate(body, shape.decay);
+  ParallelFilterModel model = at_own_rate(body);
+  if (shape.decay != 1) model = change_decay(model, shape.decay, body.rate_hz);
   const double ratio = rate_hz * shape.size / body.rate_hz;
   return ratio == 1 ? model : change_rate(model, ratio);
 }

@@ -35,7 +35,7 @@ inline constexpr double kLongestFirS = 0.05;
 
 struct BodyShape {
   double size = 1;   ///< Divides every frequency and stretches time alike.
-  double decay = 1;  ///< Multiplies every decay time, keeping each mode's energy.
+  double decay = 1;  ///< Multiplies the time that the body rings, keeping its level and colour.
   double morph = 0;  ///< 0 is the first body and 1 the second.
 };
 

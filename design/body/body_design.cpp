@@ -122,6 +122,11 @@ Body design_body(const Response& response, std::span<const Pole> poles, const Bo
 Body design_body(const Response& response, const BodyDesignOptions& options) {
   require_enough_frames(response, options);
   Response target = response;
+  // What follows is the recording's noise, and would only slow the fit.
+  const std::size_t audible =
+      2 * decay_frames(loudest_channel(response), 50) + static_cast<std::size_t>(response.rate_hz / 2);
+  for (Signal& channel : target.channels)
+    channel.resize(std::min(channel.size(), audible + options.fir_taps));
   if (options.priority == FitPriority::kMinimumPhase) {
     for (Signal& channel : target.channels) channel = minimum_phase(channel);
   }
@@ -152,10 +157,11 @@ double mean_gain(const Body& body, const Body* next) {
     return frequency_response(compile_body(part, nullptr, {}, body.rate_hz), omegas);
   };
   const auto first = respond(body), second = respond(next != nullptr ? *next : Body());
-  double power = 0;
-  for (std::size_t i = 0; i < omegas.size(); ++i)
-    power += std::norm(first[i][0] * second[i][0]) + std::norm(first[i][1] * second[i][1]);
-  return std::sqrt(power / static_cast<double>(2 * omegas.size()));
+  double sum = 0;
+  for (std::size_t i = 0; i < omegas.size(); ++i) {
+    sum += std::sqrt((std::norm(first[i][0] * second[i][0]) + std::norm(first[i][1] * second[i][1])) / 2);
+  }
+  return sum / static_cast<double>(omegas.size());
 }
 
 void scale_body(Body& body, double factor) {

@@ -37,7 +37,7 @@ Body design_body(const Response& response, std::span<const Pole> poles, const Bo
 /// The filter that turns a measured force into the response, both on the same time axis.
 Body identify_body(std::span<const double> force, const Response& response, const BodyDesignOptions& options);
 
-/// The RMS gain for pink noise between 80 Hz and 5 kHz, of one body or two in series.
+/// The mean gain over the octaves between 80 Hz and 5 kHz, of one body or two in series.
 double mean_gain(const Body& body, const Body* next = nullptr);
 void scale_body(Body& body, double factor);
 

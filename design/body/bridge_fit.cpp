@@ -166,8 +166,9 @@ Bridge make_passive(std::span<const BridgeMode> modes) {
   Bridge bridge{.modes = {}, .conductance = middle.back()};
   for (std::size_t k = 0; k < modes.size(); ++k) {
     if (bass[k] + middle[k] + treble[k] == 0) continue;
-    bridge.modes.push_back({modes[k].frequency_hz, modes[k].q, middle[k], (treble[k] - bass[k]) / 4,
-                            (treble[k] + bass[k]) / 2 - middle[k]});
+    const auto tidy = [](double weight) { return std::abs(weight) < 1e-12 ? 0 : weight; };
+    bridge.modes.push_back({modes[k].frequency_hz, modes[k].q, middle[k], tidy((treble[k] - bass[k]) / 4),
+                            tidy((treble[k] + bass[k]) / 2 - middle[k])});
   }
   return bridge;
 }

@@ -112,6 +112,12 @@ std::optional<Header> find_header(std::string_view text, const ColumnNames& key)
   return best;
 }
 
+/// A spreadsheet's "#N/A" is no comment.
+bool is_comment(const std::vector<std::string>& cells) {
+  return cells[0].starts_with('#') && (cells.size() == 1 || cells[0].size() == 1 || cells[0][1] == ' ' ||
+                                       parse_number(cells[0].substr(1)));
+}
+
 /// The mark that this cell proves to be the decimal one: "1,5" and "1.234,5" do, "1,234" does not.
 char proven_decimal_mark(std::string_view cell) {
   if (cell.find_first_not_of("0123456789.,+-eE '") != std::string_view::npos) return 0;
@@ -139,7 +145,7 @@ Table Table::parse(std::string_view text, std::string source, const ColumnNames&
   table.source_ = std::move(source);
   table.names_ = header->names;
   while (auto row = header->rest.next()) {
-    if (row->cells.empty() || row->cells[0].starts_with('#')) continue;
+    if (row->cells.empty() || is_comment(row->cells)) continue;
     const bool is_rule = std::ranges::all_of(row->cells, [](const std::string& cell) {
       return cell.find_first_not_of("-=: ") == std::string::npos;
     });

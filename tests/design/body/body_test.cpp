@@ -154,6 +154,21 @@ TEST(Body, DecayLengthensTheRingAndKeepsTheLevel) {
   EXPECT_NEAR(power_db(energy(longer) / energy(plain)), 0, 0.1);
 }
 
+TEST(Body, DecayKeepsTheColourOfModesThatCancel) {
+  Response dark = as_response({stereo_knock().channels[0]}, kRateHz);
+  apply_filter(Biquad{.b0 = 1e-3, .a1 = -1.94, .a2 = 0.941}, dark.channels[0]);
+  const Body body = design_body(dark, {.sections = 80, .placement = PolePlacement::kDualWarped});
+  const auto octaves = [&](double decay) {
+    return band_levels(impulse_response(compile_body(body, nullptr, {.decay = decay}, kRateHz), 44100)[0],
+                       kRateHz, 1, 125)
+        .levels_db;
+  };
+  for (const double decay : {0.25, 4.0}) {
+    const std::vector<double> plain = octaves(1), changed = octaves(decay);
+    for (std::size_t band = 0; band < 6; ++band) EXPECT_NEAR(changed[band], plain[band], 6) << decay;
+  }
+}
+
 TEST(Body, MorphIsTheMixOfBothResponses) {
   const Body first = small_body(), second = design_body(as_response({random_knock(48000, 0.3, 7)}, 48000),
                                                         {.sections = 30, .fir_taps = 20});
