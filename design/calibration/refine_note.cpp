@@ -11,17 +11,13 @@ namespace aliquot {
 namespace {
 
 constexpr int kRounds = 3;
-constexpr double kShortestRiseS = 0.002, kLongestRiseS = 0.05;
+constexpr double kShortestRiseS = 0.002, kLongestRiseS = 0.06;
 constexpr double kLeastVelocityStep = 3;
 constexpr double kDiffuseRangeDb = 85;
 
-double partial_hz(const NoteDescription& note, std::size_t index) {
-  return stiff_partial_hz(note.frequency_hz, note.inharmonicity, static_cast<double>(index + 1));
-}
-
 std::vector<double> partials_hz(const NoteDescription& note) {
   std::vector<double> frequencies;
-  for (std::size_t k = 0; k < note.partials.size(); ++k) frequencies.push_back(partial_hz(note, k));
+  for (std::size_t k = 0; k < note.partials.size(); ++k) frequencies.push_back(recorded_partial_hz(note, k));
   return frequencies;
 }
 
@@ -125,7 +121,7 @@ void apply(const NoteCorrection& correction, const std::vector<PlayedVelocity>& 
   for (std::size_t k = 0; k < note.partials.size(); ++k) {
     Partial& partial = note.partials[k];
     partial.level_db += correction.partials_db[k];
-    const TouchValues shares = band_shares_at(partial_hz(note, k));
+    const TouchValues shares = band_shares_at(recorded_partial_hz(note, k));
     for (int band = 0; band < kTouchBands; ++band)
       partial.rise_s *= amplitude_of(shares[band] * correction.rise_db[band]);
     partial.rise_s = std::clamp(partial.rise_s, kShortestRiseS, kLongestRiseS);

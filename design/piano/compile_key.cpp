@@ -17,7 +17,7 @@ constexpr float kKnockTiltDbPerOctave = 1.5F;
 // A real hammer's width and the bridge's give keep the strike point's nulls this shallow.
 constexpr double kCombFloorPower = 0.02;
 
-constexpr double kPlainSpectrumTotalDb = -17;
+constexpr double kPlainSpectrumTotalDb = -20;
 constexpr double kPlainSpectrumTopHz = 10000;
 constexpr double kBoardRadiatesAboveHz = 110;
 constexpr std::size_t kDetunedPartials = 24;
@@ -159,6 +159,7 @@ KeyModel compile_key(PianoNote note, int key, double frequency_hz, const KeyCont
       .decay_scale = voiced(Parameter::kDecay),
       .damper = {model.damper.decay_per_s, 2 * model.damper.decay_per_s, std::max(4 * frequency_hz, 300.0)},
       .phantom_gain = context.voicing.gain(Parameter::kPhantomDb, key),
+      .keeps_strays = context.is_tuned_as_recorded,
       .reference_force = force};
   CompiledString string = compile_string(note, setting, context.board);
   model.partial_taps = std::move(string.partial_taps);

@@ -15,6 +15,7 @@ struct KeyContext {
   const Voicing& voicing;
   const BoardResponse& board;
   double rate_hz;
+  bool is_tuned_as_recorded;
 };
 
 /// MIDI `key` sounding `note` with its first partial at `frequency_hz`.

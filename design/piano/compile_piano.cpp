@@ -46,7 +46,8 @@ PianoModel compile_piano_model(const Preset& preset, double rate_hz) {
       compile_body(preset.body, preset.second_body ? &*preset.second_body : nullptr, shape, rate_hz);
   model.board_decay_scale = shape.size * shape.decay;
   const BoardResponse board(model.board, rate_hz);
-  const KeyContext context{preset.piano, voicing, board, rate_hz};
+  const KeyContext context{preset.piano, voicing, board, rate_hz,
+                           preset.tuning.name == "recorded" && preset.tuning.scale.empty()};
 
   const KeyValues frequencies_hz = tuned_frequencies(preset);
   SympatheticStrings strings;

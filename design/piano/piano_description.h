@@ -43,7 +43,7 @@ struct PianoDescription {
   double duplex_coupling = 0.1;
 };
 
-/// The hammer's speed for any velocity: straight lines in dB between the points, falling away
+/// The hammer's speed for any velocity: a power law between the points, falling away
 /// below the first towards a blow that hardly reaches the string.
 double hammer_speed_m_s(const std::vector<HammerSpeed>& points, double velocity);
 

@@ -101,12 +101,14 @@ DiffuseBurst scaled(DiffuseBurst burst, double power_gain) {
 
 CompiledString compile_string(const NoteDescription& note, const NoteSetting& setting,
                               const BoardResponse& board) {
-  const auto partial_hz = [&](std::size_t index) {
-    return stiff_partial_hz(setting.frequency_hz, setting.inharmonicity, static_cast<double>(index + 1));
-  };
-  WaveguideDesign design =
-      design_waveguide({setting.frequency_hz, setting.inharmonicity, note.decay, setting.decay_scale},
-                       setting.rate_hz, std::min(partial_hz(note.partials.size() + 1), kHighestPartialHz));
+  StringSpec spec{setting.frequency_hz, setting.inharmonicity, note.decay, setting.decay_scale};
+  if (setting.keeps_strays &&
+      std::ranges::any_of(note.partials, [](const Partial& partial) { return partial.stray_cents != 0; })) {
+    for (const Partial& partial : note.partials) spec.stray_cents.push_back(partial.stray_cents);
+  }
+  const auto partial_hz = [&](std::size_t index) { return spec.partial_hz(static_cast<int>(index) + 1); };
+  WaveguideDesign design = design_waveguide(
+      spec, setting.rate_hz, std::min(partial_hz(note.partials.size() + 1), kHighestPartialHz));
   fit_damper(setting, design.model);
   const std::vector<LoopMode>& modes = design.modes;
   std::vector<double> omegas;
@@ -126,7 +128,7 @@ CompiledString compile_string(const NoteDescription& note, const NoteSetting& se
     const LoopMode& mode = modes[index];
     const Partial& partial = note.partials[k];
     // A mode takes up a burst as though it were an impulse at the burst's middle, so it gets a head start.
-    const double middle_s = period_samples / setting.rate_hz / 2 + partial.rise_s / 3;
+    const double middle_s = period_samples / setting.rate_hz / 2 + partial.rise_s * kMeanDelayOfRise;
     const auto head_start = [&](double decay_per_s) {
       return std::exp(-std::min(decay_per_s / setting.decay_scale * middle_s, kLongestHeadStartNepers));
     };
@@ -154,7 +156,7 @@ CompiledString compile_string(const NoteDescription& note, const NoteSetting& se
   CompiledString compiled;
   for (const auto& beat : beats_by_ringing_s) compiled.beats.push_back(beat.second);
   compiled.phantoms = compile_phantoms(note, setting, board, design);
-  compiled.partial_taps = design_partial_taps(drives, period_samples);
+  compiled.partial_taps = design_partial_taps(drives, period_samples, setting.rate_hz);
   compiled.waveguide = std::move(design.model);
   compiled.left_gain = static_cast<float>(left_gain);
   compiled.right_gain = static_cast<float>(right_gain);

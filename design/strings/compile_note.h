@@ -23,6 +23,7 @@ struct NoteSetting {
   double decay_scale = 1;
   StringDamper damper;
   double phantom_gain = 1;
+  bool keeps_strays = false;  ///< Whether partials stray from the series as they were recorded to.
 
   /// The exciter's impulses at the reference velocity, at which the partials have their stated levels.
   std::span<const float> reference_force;

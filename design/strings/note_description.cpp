@@ -10,6 +10,11 @@ double stiff_partial_hz(double first_hz, double inharmonicity, double number) {
   return first_hz * number * std::sqrt((1 + inharmonicity * number * number) / (1 + inharmonicity));
 }
 
+double recorded_partial_hz(const NoteDescription& note, std::size_t index) {
+  return stiff_partial_hz(note.frequency_hz, note.inharmonicity, static_cast<double>(index + 1)) *
+         std::exp2(note.partials[index].stray_cents / 1200);
+}
+
 double stiff_partial_number(double first_hz, double inharmonicity, double frequency_hz) {
   const double squared = std::pow(frequency_hz / first_hz, 2) * (1 + inharmonicity);
   return std::sqrt(2 * squared / (1 + std::sqrt(1 + 4 * inharmonicity * squared)));

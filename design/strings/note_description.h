@@ -23,6 +23,7 @@ struct Partial {
   double level_db = kSilentDb;
   double phase_rad = 0;
   double rise_s = 0.004;
+  double stray_cents = 0;  ///< From the stiff string's series, as wound strings and the bridge cause.
 };
 
 /// Another mode of the unison beside a waveguide partial, which makes it beat or die in two stages.
@@ -63,6 +64,9 @@ struct NoteDescription {
 
 /// A stiff string's partial `number`, which may be fractional, given its first.
 double stiff_partial_hz(double first_hz, double inharmonicity, double number);
+
+/// Where the note's partial at `index`, from 0, was recorded.
+double recorded_partial_hz(const NoteDescription& note, std::size_t index);
 
 /// The inverse of stiff_partial_hz().
 double stiff_partial_number(double first_hz, double inharmonicity, double frequency_hz);

@@ -44,12 +44,15 @@ DecayPolynomial read_decay(const YamlNode& node) {
 }
 
 std::vector<Partial> read_partials(const YamlNode& node) {
-  const YamlTable table =
-      node.table({{"level_db", kQuietestDb, kLoudestDb}, phase_column("phase_deg"), {"rise_ms", 0, 100, 4.0}},
-                 kMaxPartials);
+  const YamlTable table = node.table({{"level_db", kQuietestDb, kLoudestDb},
+                                      phase_column("phase_deg"),
+                                      {"rise_ms", 0, 100, 4.0},
+                                      {"stray_cents", -200, 200, 0.0}},
+                                     kMaxPartials);
   std::vector<Partial> partials;
   for (std::size_t row = 0; row < table.size(); ++row) {
-    partials.push_back({table[row][0], table[row][1] / kDegreesPerRadian, table[row][2] / 1000});
+    partials.push_back(
+        {table[row][0], table[row][1] / kDegreesPerRadian, table[row][2] / 1000, table[row][3]});
   }
   return partials;
 }
@@ -196,10 +199,10 @@ void write_note(YamlWriter& writer, const NoteDescription& note) {
   writer.number("valid_to_hz", note.decay.valid_to_hz, 5);
   writer.end();
   if (!note.partials.empty()) {
-    writer.begin_table("partials", {{"level_db"}, {"phase_deg"}, {"rise_ms"}});
+    writer.begin_table("partials", {{"level_db"}, {"phase_deg"}, {"rise_ms"}, {"stray_cents"}});
     for (const Partial& partial : note.partials) {
       writer.row({level_of(amplitude_of(partial.level_db)), phase_of(std::polar(1.0, partial.phase_rad)),
-                  rounded(partial.rise_s * 1000, 2)});
+                  rounded(partial.rise_s * 1000, 2), rounded(partial.stray_cents, 10)});
     }
     writer.end();
   }

@@ -8,6 +8,7 @@ namespace aliquot {
 namespace {
 
 constexpr int kSweeps = 3;
+constexpr double kPromptRiseS = 0.004;
 
 // cos(omega n) and sin(omega n). Each step rotates what is known onto as much again, which keeps
 // the loops vectorised and the rounding error logarithmic in the length.
@@ -40,17 +41,23 @@ class Phasors {
   Eigen::ArrayXf cosines_, sines_;
 };
 
-// One period, smoothed by a rise that starts briskly and eases out. Its samples sum to the period.
-void shape_window(const Eigen::ArrayXf& times, double period_samples, double rise_samples,
-                  Eigen::ArrayXf& window) {
-  const auto slope = static_cast<float>(1 / rise_samples), period = static_cast<float>(period_samples);
-  window = (1 - ((times - period) * slope).max(0.0F).min(1.0F)).square() -
-           (1 - (times * slope).min(1.0F)).square();
+// Adds one period, smoothed by a rise that starts briskly and eases out. Its samples sum to `share` periods.
+void add_window(const Eigen::ArrayXf& times, double period_samples, double rise_samples, double share,
+                Eigen::ArrayXf& window) {
+  const auto slope = static_cast<float>(1 / std::max(rise_samples, 1.0)),
+             period = static_cast<float>(period_samples);
+  window += static_cast<float>(share) * ((1 - ((times - period) * slope).max(0.0F).min(1.0F)).square() -
+                                         (1 - (times * slope).min(1.0F)).square());
 }
 
 }  // namespace
 
-std::vector<float> design_partial_taps(std::span<const PartialDrive> drives, double period_samples) {
+double risen_share(double position) {
+  return 1 - (1 - kPromptShareOfRise) * std::pow(1 - std::min(position, 1.0), 2);
+}
+
+std::vector<float> design_partial_taps(std::span<const PartialDrive> drives, double period_samples,
+                                       double rate_hz) {
   double longest_rise = 1;
   for (const PartialDrive& drive : drives) longest_rise = std::max(longest_rise, drive.rise_samples);
   const auto length = static_cast<Eigen::Index>(period_samples + longest_rise) + 1;
@@ -65,13 +72,20 @@ std::vector<float> design_partial_taps(std::span<const PartialDrive> drives, dou
     double shaped_rise = -1;
     for (const PartialDrive& drive : drives) {
       if (drive.rise_samples != shaped_rise) {
-        shape_window(times, period_samples, std::max(drive.rise_samples, 1.0), window);
+        window.setZero();
+        add_window(times, period_samples, std::min(drive.rise_samples, kPromptRiseS * rate_hz),
+                   kPromptShareOfRise, window);
+        add_window(times, period_samples, drive.rise_samples, 1 - kPromptShareOfRise, window);
         shaped_rise = drive.rise_samples;
       }
       phasors.tune(drive.omega);
       const std::complex<double> missing = sweep == 0 ? drive.gain : drive.gain - phasors.transform(sum);
       phasors.add_burst(window, missing * 2.0 / period_samples, sum);
     }
+    // The loop resonates at 0 Hz too, and must be given nothing there.
+    window.setZero();
+    add_window(times, period_samples, longest_rise, 1, window);
+    sum -= window * (sum.sum() / window.sum());
   }
   return taps;
 }

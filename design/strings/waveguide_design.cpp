@@ -19,6 +19,7 @@ constexpr int kMostTunedPartials = 260;
 constexpr double kExactBelowHz = 6100;
 constexpr double kLooseBelowHz = 13000;
 constexpr double kLoosePartials = 36;
+constexpr double kStraySlackCents = 1;  // Measured partials lie on no smooth curve.
 
 double tolerance_cents(int number, double frequency_hz) {
   if (frequency_hz > kExactBelowHz) return number <= 2 ? 1 : 4;
@@ -45,11 +46,18 @@ std::vector<LagTarget> lag_targets(const StringSpec& spec, const LoopFilter& los
   for (int number = 1; number <= kMostTunedPartials; ++number) {
     const double frequency_hz = stiff_partial_hz(spec.frequency_hz, spec.inharmonicity, number);
     if (number > 1 && frequency_hz > std::min(loose_hz, 0.36 * rate_hz)) break;
-    const double omega = kTwoPi * frequency_hz / rate_hz;
+    double omega = kTwoPi * spec.partial_hz(number) / rate_hz;
+    // However the partials stray, they keep their order and some of their spacing.
+    const double spacing =
+        kTwoPi / (rate_hz * round_trip_s(spec.frequency_hz, spec.inharmonicity, number - 0.5));
+    if (number > 1)
+      omega = std::clamp(omega, targets.back().omega + 0.7 * spacing, targets.back().omega + 1.3 * spacing);
     const double lag_per_cent =
         kTwoPi * frequency_hz * round_trip_s(spec.frequency_hz, spec.inharmonicity, number) / kCentsPerUnit;
-    targets.push_back({omega, kTwoPi * number + std::arg(frequency_response(loss, omega)),
-                       tolerance_cents(number, frequency_hz) * lag_per_cent});
+    targets.push_back(
+        {omega, kTwoPi * number + std::arg(frequency_response(loss, omega)),
+         (tolerance_cents(number, frequency_hz) + (spec.stray_cents.empty() ? 0 : kStraySlackCents)) *
+             lag_per_cent});
   }
   return targets;
 }
@@ -95,6 +103,13 @@ std::vector<LoopMode> find_modes(const WaveguideModel& model, const LoopFilter& 
 }
 
 }  // namespace
+
+double StringSpec::partial_hz(int number) const {
+  const double on_series_hz = stiff_partial_hz(frequency_hz, inharmonicity, number);
+  if (stray_cents.empty()) return on_series_hz;
+  const double cents = stray_cents[std::min<std::size_t>(number, stray_cents.size()) - 1];
+  return on_series_hz * std::exp2(cents / 1200);
+}
 
 WaveguideDesign design_waveguide(const StringSpec& spec, double rate_hz, double highest_hz) {
   const LoopFilter loss = design_loss(spec, rate_hz);

@@ -11,7 +11,10 @@ struct StringSpec {
   double frequency_hz = 0;  ///< Of the first partial.
   double inharmonicity = 0;
   DecayPolynomial decay;
-  double decay_scale = 1;  ///< Multiplies every decay time.
+  double decay_scale = 1;             ///< Multiplies every decay time.
+  std::vector<double> stray_cents{};  ///< Of each partial from the series; the last goes on for the rest.
+
+  double partial_hz(int number) const;
 };
 
 /// Where a designed loop really resonates. Above the band that the dispersion filter covers, its

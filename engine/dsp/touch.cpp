@@ -14,13 +14,17 @@ constexpr float kNepersPerDb = std::numbers::ln10_v<float> / 20;
 
 }  // namespace
 
+double velocity_share(double from, double to, double velocity) noexcept {
+  return std::log((velocity + 1) / (from + 1)) / std::log((to + 1) / (from + 1));
+}
+
 TouchGainsDb touch_at(const TouchCurve& curve, float velocity) noexcept {
   if (curve.empty()) return {};
   const auto above = std::ranges::upper_bound(curve, velocity, {}, &TouchPoint::velocity);
   if (above == curve.begin()) return curve.front().gains_db;
   if (above == curve.end()) return curve.back().gains_db;
   const TouchPoint& below = *(above - 1);
-  const float share = (velocity - below.velocity) / (above->velocity - below.velocity);
+  const auto share = static_cast<float>(velocity_share(below.velocity, above->velocity, velocity));
   TouchGainsDb gains_db;
   for (int band = 0; band < kTouchBands; ++band) {
     gains_db[band] = std::lerp(below.gains_db[band], above->gains_db[band], share);

@@ -18,7 +18,11 @@ struct TouchPoint {
 /// How a spectrum changes with velocity. Points are in rising order of velocity.
 using TouchCurve = std::vector<TouchPoint>;
 
-/// Straight lines between the points, and level beyond them.
+/// How far `velocity` is from one velocity to another, by ratio: a keyboard's velocity is nearer to a
+/// speed than to a level in dB.
+double velocity_share(double from, double to, double velocity) noexcept;
+
+/// Interpolates between the points, and is level beyond them.
 TouchGainsDb touch_at(const TouchCurve& curve, float velocity) noexcept;
 
 /// Where a frequency lies among the bands, from 0 to kTouchBands - 1.

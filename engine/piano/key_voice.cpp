@@ -7,7 +7,7 @@ namespace aliquot {
 namespace {
 
 constexpr float kInaudible = 4e-6F;          // -108 dB of full scale.
-constexpr float kHiddenByOwnString = 2e-3F;  // -54 dB.
+constexpr float kHiddenByOwnString = 5e-4F;  // -66 dB.
 constexpr double kTouchTailS = 0.008;        // The lowest shelf has died by then.
 constexpr float kRestrikeLossNepers = 0.6F;  // What an equal blow's felt takes from the ringing string.
 constexpr float kSpeedScatter = 0.015F;

@@ -5,6 +5,7 @@
 
 #include "design/calibration/fit/correction_priors.h"
 #include "design/strings/decibels.h"
+#include "design/strings/partial_taps.h"
 
 namespace aliquot {
 namespace {
@@ -12,8 +13,10 @@ namespace {
 constexpr int kSteps = 350;
 constexpr double kFirstStepDb = 0.8, kLastStepDb = 0.03;
 
-// What lies this far under the note's peak, or under the loudest band of the moment, is not heard.
-constexpr double kRangeDb = 66, kMaskedDb = 52, kGapRangeDb = 72;
+// What lies this far under the note's peak, or under the loudest band of the moment, is hardly heard.
+// It counts for less, down to the depth at which it does not count at all.
+constexpr double kRangeDb = 62, kMaskedDb = 48, kFaintDepthDb = 22;
+constexpr double kFaintWeight = 0.25;
 constexpr double kGapWeight = 1.5;
 constexpr double kCostOfNoiseForTone = 0.25;  // In dB, for a cell that is all diffuse noise.
 constexpr double kWaveguideFollowsBelowHz = 6100;
@@ -49,7 +52,7 @@ double rise_sensitivity(double rise_s, int slice) {
     double power = 0;
     for (int i = 0; i < 16; ++i) {
       const double time_s = std::lerp(kSliceEdgesS[slice], kSliceEdgesS[slice + 1], (i + 0.5) / 16);
-      power += std::pow(1 - std::pow(1 - std::min(time_s / rise, 1.0), 2), 2);
+      power += std::pow(risen_share(time_s / rise), 2);
     }
     return power_db(power);
   };
@@ -92,12 +95,12 @@ TakeTargets targets_of(const TakeAnalysis& take, const KeyAnalysis& analysis,
   for (int column = 0; column < kMapColumns; ++column) {
     const MapColumn& cells = take.map.cells[column];
     const bool is_gap = column >= kMapSlices;
-    const double least_heard =
-        is_gap ? peak * power_of(-kGapRangeDb)
-               : std::max(peak * power_of(-kRangeDb), std::ranges::max(cells) * power_of(-kMaskedDb));
+    const double faint = std::max(peak * power_of(-kRangeDb), std::ranges::max(cells) * power_of(-kMaskedDb));
     for (int band = 0; band < kMapBands; ++band) {
-      targets.cells[column][band] = {gain * cells[band], gain * take.hiss[band], gain * least_heard,
-                                     is_gap ? kGapWeight : 1};
+      const double weight = std::lerp(kFaintWeight, 1.0, cells[band] / (std::abs(cells[band]) + faint)) *
+                            (is_gap ? kGapWeight : 1);
+      targets.cells[column][band] = {gain * cells[band], gain * take.hiss[band],
+                                     gain * faint * power_of(-kFaintDepthDb), weight};
     }
   }
   for (std::size_t k = 0; k < take.map.partial_powers.size(); ++k) {
@@ -230,8 +233,8 @@ class Surrogate {
         noise_slopes[column][band] +=
             blow * (slope + kCostOfNoiseForTone * tone_share / (power + cell.floor));
         if (column < kMapSlices && (power > cell.floor || cell.error_db(0) < -3)) {
-          error_db += std::abs(cell.error_db(power));
-          ++heard_cells;
+          error_db += (cell.weight - kFaintWeight) * std::abs(cell.error_db(power));
+          heard_cells += cell.weight - kFaintWeight;
         }
       }
       for (const auto& [k, share] : links.partial_shares) gradient.partials_db[k] += share * string_slope;

@@ -37,8 +37,8 @@ void add_smoothness(const Rows& rows, const std::vector<PlayedVelocity>& played,
         gradient[row][band - 1] -= pull;
       }
       if (row == 0 || row + 1 == rows.size()) continue;
-      const double share = (played[row].velocity - played[row - 1].velocity) /
-                           (played[row + 1].velocity - played[row - 1].velocity);
+      const double share =
+          velocity_share(played[row - 1].velocity, played[row + 1].velocity, played[row].velocity);
       const double pull =
           across_velocities * (rows[row][band] - std::lerp(rows[row - 1][band], rows[row + 1][band], share));
       gradient[row][band] += pull;

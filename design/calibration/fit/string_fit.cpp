@@ -94,6 +94,27 @@ double heard_offset_hz(const BeatFit& fit, double decay_per_s, double first_hz) 
   return sum / weights;
 }
 
+// Low partials are found reliably and stray one by one. Higher up a peak may be a phantom's, so they
+// are held near the trend.
+void set_strays(const PartialSeries& series, NoteDescription& note) {
+  std::vector<Sample> strays;
+  for (std::size_t k = 0; k < series.partials.size(); ++k) {
+    const FoundPartial& found = series.partials[k];
+    const double cents = 1200 * std::log2(found.frequency_hz / recorded_partial_hz(note, k));
+    const bool is_clear = found.stands_out && found.level_db > -55;
+    strays.push_back({static_cast<double>(k), cents, is_clear ? 1 : 0.02});
+  }
+  for (std::size_t k = 0; k < strays.size(); ++k) {
+    const double trend = k < 6 ? 0 : trend_at(strays, strays[k].x, 1.5 + strays[k].x / 20);
+    const double reach = strays[k].weight < 1 ? 0
+                         : k < 6              ? (series.first_hz > 1000 ? 20 : 6)
+                         : k < 14             ? 2
+                                              : 0;
+    note.partials[k].stray_cents =
+        std::clamp(std::clamp(strays[k].y, trend - reach, trend + reach), -200.0, 200.0);
+  }
+}
+
 PartialImage image_of(const PartialEnvelope& envelope, double frequency_hz) {
   PartialImage image{frequency_hz};
   const double scale = envelope.amplitude * envelope.amplitude;
@@ -138,7 +159,7 @@ StringFit fit_string(std::span<const Take> takes, std::size_t leading_take, Part
     if (decay_rate == 0) audibilities.back() = 0;
     if (decay_rate > 0 && partial.stands_out)
       result.decay_rates.push_back(
-          {partial.frequency_hz, decay_rate, 0.03 + std::pow(audibilities.back(), 2)});
+          {partial.frequency_hz, decay_rate, 0.1 + std::pow(audibilities.back(), 2)});
     result.images.push_back(image_of(envelopes[k], partial.frequency_hz));
   }
   NoteDescription& note = result.note;
@@ -165,6 +186,7 @@ StringFit fit_string(std::span<const Take> takes, std::size_t leading_take, Part
   series.refit(std::max(usual.inharmonicity, 1e-5));
   note.frequency_hz = series.first_hz;
   note.inharmonicity = series.inharmonicity;
+  set_strays(series, note);
   return result;
 }
 

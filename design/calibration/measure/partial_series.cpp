@@ -18,6 +18,11 @@ constexpr double kStandsOutDb = 12;
 constexpr double kRangeDb = 85;
 constexpr double kCentsPerUnit = 1200 / std::numbers::ln2;
 
+constexpr double kStiffnessStep = 0.06;
+
+// A top note has too few partials to tell a stiff string from a harmonic of the microphone or the board.
+double widest_log_stiffness_ratio(double first_hz) { return first_hz > 1400 ? 0.8 : 2.6; }
+
 struct JointSpectrum {
   PowerDensity density;
   std::vector<double> prominence_db;  // Over the floor nearby.
@@ -74,7 +79,7 @@ JointSpectrum joint_spectrum(std::span<const Take> takes, double nominal_hz) {
 }
 
 PartialSeries search_series(const JointSpectrum& joint, double nominal_hz, double usual_inharmonicity) {
-  constexpr int kWidestCents = 110, kStiffnessSteps = 44;
+  constexpr int kWidestCents = 110;
   const int partials = std::clamp(static_cast<int>(9000 / nominal_hz), 2, 22);
   // Each peak is widened to the grid's step, and counts for less the weaker it is.
   std::vector<double> scores(joint.density.bin_at(2.2 * partials * nominal_hz) + 1);
@@ -85,12 +90,13 @@ PartialSeries search_series(const JointSpectrum& joint, double nominal_hz, doubl
     const double strength = std::max(0.1, 1 + power_db(joint.density.bins[peak] / joint.peak) / kRangeDb);
     scores[bin] = std::clamp(joint.prominence_db[peak], 0.0, 45.0) * strength;
   }
+  const int steps = static_cast<int>(widest_log_stiffness_ratio(nominal_hz) / kStiffnessStep);
   PartialSeries best;
   double best_score = -1e9;
   for (int cents = -kWidestCents; cents <= kWidestCents; cents += 2) {
     const double first_hz = nominal_hz * std::exp(cents / kCentsPerUnit);
-    for (int step = -kStiffnessSteps; step <= kStiffnessSteps; ++step) {
-      const double log_ratio = 0.06 * step;
+    for (int step = -steps; step <= steps; ++step) {
+      const double log_ratio = kStiffnessStep * step;
       const double inharmonicity = std::min(usual_inharmonicity * std::exp(log_ratio), 0.06);
       double score = -(partials < 6 ? 4 : 0.3) * log_ratio * log_ratio;
       for (int number = 1; number <= partials; ++number) {
@@ -126,7 +132,7 @@ void PartialSeries::refit(double usual_inharmonicity) {
           kCentsPerUnit / 2 * (stiffening / (1 + stiffening) - inharmonicity / (1 + inharmonicity));
       const double heard =
           std::max(0.05, 1 + partial.level_db / 55) * (partial.frequency_hz > kFittedBelowHz ? 0.05 : 1);
-      const double weight = heard / (number * (k < 30 ? 1 : 3)) / std::hypot(error, 0.3);
+      const double weight = heard / (number * (k < 30 ? 1 : 30)) / std::hypot(error, 0.3);
       aa += weight;
       ab += weight * per_log_b;
       bb += weight * per_log_b * per_log_b;
@@ -136,7 +142,10 @@ void PartialSeries::refit(double usual_inharmonicity) {
     const double log_b_step = std::clamp((aa * b_error - ab * a_error) / (aa * bb - ab * ab), -0.5, 0.5);
     first_hz *= std::exp((a_error - ab * log_b_step) / aa / kCentsPerUnit);
     first_hz = std::clamp(first_hz, 0.97 * start_hz, 1.03 * start_hz);
-    inharmonicity = std::clamp(inharmonicity * std::exp(log_b_step), 1e-7, 0.06);
+    const double reach = first_hz > 1400 ? std::exp(widest_log_stiffness_ratio(first_hz)) : 100;
+    inharmonicity = std::clamp(inharmonicity * std::exp(log_b_step), usual_inharmonicity / reach,
+                               usual_inharmonicity * reach);
+    inharmonicity = std::min(inharmonicity, 0.06);
   }
 }
 

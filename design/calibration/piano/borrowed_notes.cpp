@@ -25,10 +25,6 @@ struct Difference {
   std::vector<Sample> colour_db;  // Against octaves of frequency.
 };
 
-double partial_hz(const PianoNote& note, std::size_t index) {
-  return stiff_partial_hz(note.frequency_hz, note.inharmonicity, static_cast<double>(index + 1));
-}
-
 double loudness_of(const PianoNote& note, const LoneKey& player) {
   return loudness_db(player.render(note, std::array{kReferenceVelocity}, 0.5).front());
 }
@@ -44,7 +40,7 @@ Difference difference_of(const PianoNote& note, const LoneKey& player, const Pia
                         {}};
   const std::vector<double> own_db = early_levels_db(note), usual_db = early_levels_db(usual);
   for (std::size_t k = 0; k < std::min(own_db.size(), usual_db.size()); ++k) {
-    const double frequency_hz = partial_hz(note, k);
+    const double frequency_hz = recorded_partial_hz(note, k);
     difference.colour_db.push_back(
         {std::log2(frequency_hz), own_db[k] + player.board().broad_db(frequency_hz) - usual_db[k] -
                                       base_player.board().broad_db(frequency_hz)});
@@ -87,7 +83,7 @@ std::vector<PianoNote> borrow_notes(const PianoDescription& base, const LoneKey&
                            std::exp(expected([](const Difference& d) { return d.log_inharmonicity; }, 1)));
     hasten_decay(note, std::exp(expected([](const Difference& d) { return d.log_decay; }, 1)));
     for (std::size_t k = 0; k < note.partials.size(); ++k) {
-      const double frequency_hz = partial_hz(note, k);
+      const double frequency_hz = recorded_partial_hz(note, k);
       const double colour_db = expected(
           [&](const Difference& d) { return trend_at(d.colour_db, std::log2(frequency_hz), 0.8); }, 1);
       note.partials[k].level_db += std::clamp(colour_db, -15.0, 10.0) +

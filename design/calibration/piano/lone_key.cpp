@@ -15,7 +15,7 @@ LoneKey::LoneKey(const PianoDescription& piano, const ParallelFilterModel& board
 std::vector<Audio> LoneKey::render(const PianoNote& note, std::span<const double> velocities,
                                    double seconds) const {
   const Voicing neutral;
-  const KeyContext context{piano_, neutral, response_, kRateHz};
+  const KeyContext context{piano_, neutral, response_, kRateHz, true};
   const int key = std::clamp(note.key, kLowestPianoKey, kLowestPianoKey + kPianoKeys - 1);
   auto model = std::make_unique<PianoModel>();
   model->rate_hz = kRateHz;
