@@ -6,18 +6,16 @@
 #include <cmath>
 #include <mutex>
 
+#include "app/calibration/note_player.h"
 #include "app/files/sound_file.h"
-#include "design/analysis/resample.h"
 #include "design/parallel_for.h"
-#include "design/preset/compile.h"
 #include "design/report/report.h"
 #include "design/report/spectrogram.h"
-#include "engine/synth.h"
 
 namespace aliquot {
 namespace {
 
-constexpr double kClipRateHz = 24000, kModelRateHz = 48000;
+constexpr double kClipRateHz = 24000;
 
 // Clips get shorter as they get more, which keeps a report of hundreds of notes near 15 MB.
 constexpr double kAllClipsS = 600, kShortestClipS = 1.5, kLongestClipS = 6;
@@ -56,70 +54,10 @@ void plot_keyboard(Report& report, const Calibration& calibration) {
   report.plot({"Distance from the recordings", keys, {"dB"}, {errors}});
 }
 
-/// Plays single notes through the whole engine, dry and in the recorded tuning.
-class NotePlayer {
- public:
-  explicit NotePlayer(Preset preset) : synth_(kModelRateHz) {
-    preset.voicing.set(Parameter::kRoomDb, kOffDb);
-    preset.voicing.set(Parameter::kTranspose, 0);
-    preset.velocity_curve.clear();
-    preset.equalizer.reset();
-    preset.tuning = {};
-    preset.tuning.choose("recorded");
-    synth_.set_sound(compile(preset, kModelRateHz));
-  }
-
-  /// From any thread.
-  Audio play(int key, double velocity, double seconds) {
-    const std::lock_guard lock(mutex_);
-    run({0xB0, 120, 0}, 0.1);  // All Sound Off.
-    return run({0x90, static_cast<std::uint8_t>(key),
-                static_cast<std::uint8_t>(std::clamp(std::lround(velocity), 1L, 127L))},
-               seconds);
-  }
-
- private:
-  Audio run(MidiMessage message, double seconds) {
-    const auto frames = static_cast<int>(seconds * kModelRateHz);
-    Audio audio{kModelRateHz, {2, std::vector<float>(frames)}};
-    synth_.process(std::array{TimedMessage{0, message}}, audio.channels[0].data(), audio.channels[1].data(),
-                   frames);
-    return audio;
-  }
-
-  std::mutex mutex_;
-  Synth synth_;
-};
-
-/// One or two channels, faded out, at a fixed loudness so that two clips compare fairly.
-Clip make_clip(std::string caption, Audio audio, double from_s, double seconds, double lowest_hz) {
-  constexpr double kFirstPartRms = 0.12, kFirstPartS = 0.5, kFadeS = 0.03;
-  audio.channels.resize(std::min<std::size_t>(audio.channels.size(), 2));
-  const std::size_t first =
-      std::min(audio.frames(), static_cast<std::size_t>(std::max(0.0, from_s) * audio.rate_hz));
-  for (auto& channel : audio.channels) {
-    channel.erase(channel.begin(), channel.begin() + static_cast<std::ptrdiff_t>(first));
-    channel.resize(static_cast<std::size_t>(seconds * audio.rate_hz));
-  }
-  audio = resample(audio, kClipRateHz);
-  const std::size_t first_part =
-      std::min(audio.frames(), static_cast<std::size_t>(kFirstPartS * kClipRateHz));
-  double power = 1e-20, peak = 1e-10;
-  for (const auto& channel : audio.channels) {
-    for (const float sample : std::span(channel).first(first_part)) {
-      power += sample * sample / static_cast<double>(first_part * audio.channels.size());
-      peak = std::max<double>(peak, std::abs(sample));
-    }
-  }
-  const double gain = std::min(kFirstPartRms / std::sqrt(power), 0.9 / peak);
-  for (auto& channel : audio.channels) {
-    for (std::size_t n = 0; n < channel.size(); ++n) {
-      channel[n] *= static_cast<float>(
-          gain * std::min(1.0, static_cast<double>(channel.size() - n) / (kFadeS * kClipRateHz)));
-    }
-  }
-  return {std::move(caption), spectrogram_png(audio.channels, kClipRateHz, lowest_hz),
-          encode_sound(audio, Container::kOgg)};
+Clip make_clip(std::string caption, const Audio& audio, double from_s, double seconds, double lowest_hz) {
+  const Audio excerpt = comparable_excerpt(audio, from_s, seconds, kClipRateHz);
+  return {std::move(caption), spectrogram_png(excerpt.channels, kClipRateHz, lowest_hz),
+          encode_sound(excerpt, Container::kOgg)};
 }
 
 }  // namespace
