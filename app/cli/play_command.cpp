@@ -7,6 +7,8 @@
 #include "app/cli/terminal_player.h"
 #include "app/files/demos.h"
 #include "app/files/paths.h"
+#include "app/panel/panel.h"
+#include "app/panel/ui/window.h"
 #include "design/preset/preset.h"
 
 namespace aliquot {
@@ -35,11 +37,17 @@ class PlayCommand final : public Command {
   void run() override {
     // A sound server or terminal that goes away must not take the performance with it.
     std::signal(SIGPIPE, SIG_IGN);
+    if (has_no_gui_) return play_in_terminal(options_);
+    try {
+      return panel::run_panel(options_);
+    } catch (const panel::NoDisplay& error) {
+      print_notice(fmt::format("there is no display for the panel ({})", error.what()));
+    }
     try {
       play_in_terminal(options_);
     } catch (const NoAudioOutput& error) {
-      if (has_no_gui_ || asks_for_live_play()) throw;
-      print_notice(fmt::format("there is no display, and {}", error.what()));
+      if (asks_for_live_play()) throw;
+      print_notice(error.what());
       render_demo();
     }
   }

@@ -64,6 +64,14 @@ Audio read_sound_file(const std::filesystem::path& path) {
   return audio;
 }
 
+double sound_file_seconds(const std::filesystem::path& path) {
+  SF_INFO info{};
+  SNDFILE* file = sf_open(path.c_str(), SFM_READ, &info);
+  if (file == nullptr) throw InputError(path.string() + ": not a sound file that can be read");
+  sf_close(file);
+  return static_cast<double>(info.frames) / info.samplerate;
+}
+
 bool has_sound_file_extension(const std::filesystem::path& path) {
   static constexpr std::array kExtensions = {".wav",  ".wave", ".flac", ".ogg",  ".oga",
                                              ".opus", ".mp3",  ".aif",  ".aiff", ".aifc",

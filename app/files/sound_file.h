@@ -17,6 +17,9 @@ inline constexpr std::size_t kMaxSoundFileSamples = std::size_t{1} << 28;
 /// holds NaN or infinity. A cut-off file gives what it holds.
 Audio read_sound_file(const std::filesystem::path& path);
 
+/// From the header alone. Throws InputError.
+double sound_file_seconds(const std::filesystem::path& path);
+
 /// Whether the extension is that of a format which read_sound_file() knows.
 bool has_sound_file_extension(const std::filesystem::path& path);
 

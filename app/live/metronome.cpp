@@ -17,7 +17,7 @@ constexpr float kSilentPower = 1e-12F;
 void Metronome::set(const Settings& settings) noexcept {
   beats_per_minute_ = settings.beats_per_minute;
   beats_per_bar_ = std::max(settings.beats_per_bar, 1);
-  gain_ = std::pow(10.0F, settings.level_db / 20);
+  gain_ = std::pow(10.0F, static_cast<float>(settings.level_db) / 20);
   is_on_ = settings.is_on;
 }
 

@@ -12,7 +12,7 @@ class Metronome {
     bool is_on = false;
     int beats_per_minute = 90;
     int beats_per_bar = 4;
-    float level_db = -15;
+    int level_db = -15;
   };
 
   /// Any thread.
