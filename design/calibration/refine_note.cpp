@@ -74,14 +74,20 @@ std::vector<PlayedVelocity> velocities_to_play(const KeyAnalysis& analysis, cons
   return played;
 }
 
-void play_strings(NoteDescription note, const NotePlayer& player, std::vector<PlayedVelocity>& played) {
+void play_strings(const NoteDescription& whole, const NotePlayer& player,
+                  std::vector<PlayedVelocity>& played) {
+  NoteDescription note = whole;
   note.knock.clear();
   note.diffuse = {};
   std::vector<double> velocities;
   for (const PlayedVelocity& row : played) velocities.push_back(row.velocity);
+  std::vector<Audio> beginnings = player.render(whole, velocities, 0.4);
   std::vector<Audio> sounds = player.render(note, velocities, kMapSeconds + 0.05);
   for (std::size_t row = 0; row < played.size(); ++row) {
-    cut_to_onset(sounds[row]);
+    // The recording's onset was found with its knock in it, so the model's must be too.
+    const auto lead_in = std::lround(std::min(cut_to_onset(beginnings[row]), 0.04) * sounds[row].rate_hz);
+    for (std::vector<float>& channel : sounds[row].channels)
+      channel.erase(channel.begin(), channel.begin() + lead_in);
     AuditoryMap& map = played[row].strings = measure_map(sounds[row], note.frequency_hz, partials_hz(note));
     // Up here the waveguide's partials leave the series, and would be found in its gaps.
     for (int band = 0; band < kMapBands; ++band) {

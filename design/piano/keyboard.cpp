@@ -10,6 +10,7 @@ namespace {
 
 constexpr double kCentsPerOctave = 1200;
 constexpr double kWidestCentsFromTrend = 6;
+constexpr int kWidestBlendKeys = 18;
 
 struct Neighbours {
   std::size_t nearest, other;
@@ -60,9 +61,16 @@ PianoNote note_for_key(const PianoDescription& piano, int key) {
   const auto [nearest_index, other_index, share] = neighbours_of(piano.notes, key);
   const PianoNote &nearest = piano.notes[nearest_index], &other = piano.notes[other_index];
   if (nearest.key == key) return nearest;
+  // The next note on either side, if both are near: one alone would pull the blend its way.
+  const std::size_t low = std::min(nearest_index, other_index), high = std::max(nearest_index, other_index);
+  std::vector<const NoteDescription*> further;
+  if (low > 0 && high + 1 < piano.notes.size() &&
+      piano.notes[high + 1].key - piano.notes[low - 1].key <= kWidestBlendKeys) {
+    further = {&piano.notes[low - 1], &piano.notes[high + 1]};
+  }
   const HammerModel &a = nearest.hammer, &b = other.hammer;
   return {
-      blend_notes(nearest, other, share, key),
+      blend_notes(nearest, other, share, key, further),
       {geometric_blend(a.mass_kg, b.mass_kg, share), geometric_blend(a.felt_force_n, b.felt_force_n, share),
        std::lerp(a.felt_exponent, b.felt_exponent, share),
        geometric_blend(a.string_impedance_kg_s, b.string_impedance_kg_s, share)},

@@ -4,6 +4,7 @@
 #include <cmath>
 #include <set>
 
+#include "design/strings/blend_partials.h"
 #include "design/strings/decibels.h"
 
 namespace aliquot {
@@ -14,16 +15,18 @@ constexpr double kStringBorneAboveShareOfPitch = 0.85;
 constexpr double kStringBorneBelowDecayPerS = 7;
 constexpr int kPartialsThatSetTheDecay = 6;
 
-double total_db(const std::vector<double>& levels_db) {
-  double power = 0;
-  for (const double level_db : levels_db) power += power_of(level_db);
-  return power_db(power);
-}
+// A key's nearest described notes are not much better witnesses than the next ones.
+constexpr double kWeightOfFurtherNote = 0.13;
+constexpr double kTrustInNearness = 0.6;
 
-double energy(const std::vector<Mode>& modes) {
-  double sum = 1e-30;
-  for (const Mode& mode : modes) sum += (std::norm(mode.left) + std::norm(mode.right)) / mode.decay_per_s;
-  return sum;
+TouchGainsDb knock_energies_db(const NoteDescription& note) {
+  TouchGainsDb energies{};
+  for (const Mode& mode : note.knock) {
+    energies[std::lround(touch_band_position(4 * mode.frequency_hz))] +=
+        static_cast<float>((std::norm(mode.left) + std::norm(mode.right)) / mode.decay_per_s);
+  }
+  for (float& energy : energies) energy = static_cast<float>(power_db(energy + 1e-14) + note.level_db);
+  return energies;
 }
 
 double mean_log_decay(const NoteDescription& note) {
@@ -37,37 +40,39 @@ double mean_log_decay(const NoteDescription& note) {
   return sum / weights;
 }
 
-void blend_partial_levels(NoteDescription& note, const std::vector<double>& own_db,
-                          std::vector<double> other_db, double offset_db, double share) {
-  if (own_db.empty() || other_db.empty()) {
-    note.level_db += share * offset_db;
-    return;
+void blend_knock(NoteDescription& note, std::span<const Donor> donors) {
+  const TouchGainsDb own_db = knock_energies_db(note);
+  std::array<double, kTouchBands> change_db{};
+  for (const Donor& donor : donors) {
+    const TouchGainsDb donor_db = knock_energies_db(*donor.note);
+    for (int band = 0; band < kTouchBands; ++band)
+      change_db[band] += donor.weight * std::clamp(donor_db[band] - own_db[band], -10.0F, 10.0F);
   }
-  const double wanted_total_db = std::lerp(total_db(own_db), total_db(other_db) + offset_db, share);
-  std::vector<double> wanted_db = own_db;
-  for (std::size_t k = 0; k < std::min(own_db.size(), other_db.size()); ++k) {
-    // A partial that one recording lacks altogether says little about its neighbours.
-    wanted_db[k] += share * std::clamp(other_db[k] + offset_db - own_db[k], -20.0, 20.0);
+  for (Mode& mode : note.knock) {
+    const double gain = amplitude_of(change_db[std::lround(touch_band_position(4 * mode.frequency_hz))]);
+    mode.left *= gain;
+    mode.right *= gain;
   }
-  const double missing_db = wanted_total_db - total_db(wanted_db);
-  const std::vector<double> present_db = early_levels_db(note);
-  for (std::size_t k = 0; k < own_db.size(); ++k)
-    note.partials[k].level_db += wanted_db[k] + missing_db - present_db[k];
 }
 
-void blend_knock(NoteDescription& note, const NoteDescription& other, double offset_db, double share) {
-  const double ratio =
-      std::clamp(energy(other.knock) * power_of(offset_db) / energy(note.knock), 0.01, 100.0);
-  for (Mode& mode : note.knock) {
-    mode.left *= std::pow(ratio, share / 2);
-    mode.right *= std::pow(ratio, share / 2);
-  }
-  for (int stage = 0; stage < kDiffuseStages; ++stage) {
-    for (int band = 0; band < kDiffuseBands; ++band) {
-      float& power = note.diffuse[stage][band];
-      power =
-          static_cast<float>(std::lerp(1.0 * power, other.diffuse[stage][band] * power_of(offset_db), share));
+// Amplitudes are averaged: a mean of powers follows the noisiest donor, and one of dB the quietest.
+void blend_diffuse(NoteDescription& note, std::span<const Donor> donors) {
+  for (int band = 0; band < kDiffuseBands; ++band) {
+    double wanted = 0, mean_power = 1e-30;
+    for (int stage = 0; stage < kDiffuseStages; ++stage) note.diffuse[stage][band] = 0;
+    for (const Donor& donor : donors) {
+      double energy = 0;
+      for (int stage = 0; stage < kDiffuseStages; ++stage) {
+        const double power =
+            donor.note->diffuse[stage][band] * power_of(donor.note->level_db - note.level_db);
+        note.diffuse[stage][band] += static_cast<float>(donor.weight * power);
+        energy += power * kDiffuseT60s[stage];
+      }
+      wanted += donor.weight * std::sqrt(energy);
+      mean_power += donor.weight * energy;
     }
+    for (int stage = 0; stage < kDiffuseStages; ++stage)
+      note.diffuse[stage][band] *= static_cast<float>(wanted * wanted / mean_power);
   }
 }
 
@@ -115,17 +120,31 @@ TouchCurve blend_touch(const TouchCurve& first, const TouchCurve& second, double
 }
 
 NoteDescription blend_notes(const NoteDescription& nearest, const NoteDescription& other, double share,
-                            int key) {
+                            int key, std::span<const NoteDescription* const> further) {
+  const double near_weight = 1 - kWeightOfFurtherNote * static_cast<double>(further.size());
+  const double other_share = std::lerp(0.5, share, kTrustInNearness);
+  std::vector<Donor> donors{{&nearest, near_weight * (1 - other_share)}, {&other, near_weight * other_share}};
+  for (const NoteDescription* note : further) donors.push_back({note, kWeightOfFurtherNote});
+
   NoteDescription note = transposed(nearest, key);
-  const double offset_db = other.level_db - nearest.level_db;
   note.inharmonicity =
       std::pow(nearest.inharmonicity + 1e-9, 1 - share) * std::pow(other.inharmonicity + 1e-9, share);
   note.pan = std::lerp(nearest.pan, other.pan, share);
-  hasten_decay(note, std::exp(share * (mean_log_decay(other) - mean_log_decay(nearest))));
-  blend_partial_levels(note, early_levels_db(nearest), early_levels_db(other), offset_db, share);
-  blend_knock(note, other, offset_db, share);
-  note.touch = blend_touch(nearest.touch, other.touch, share);
-  note.knock_touch = blend_touch(nearest.knock_touch, other.knock_touch, share);
+  double log_decay = 0, weights = 0;
+  for (const Donor& donor : donors) {
+    log_decay += donor.weight * mean_log_decay(*donor.note);
+    weights += donor.weight;
+    note.touch = blend_touch(note.touch, donor.note->touch, donor.weight / weights);
+    note.knock_touch = blend_touch(note.knock_touch, donor.note->knock_touch, donor.weight / weights);
+  }
+  hasten_decay(note, std::exp(log_decay - mean_log_decay(nearest)));
+  if (std::ranges::any_of(donors, [](const Donor& donor) { return donor.note->partials.empty(); })) {
+    note.level_db = std::lerp(nearest.level_db, other.level_db, share);
+    return note;
+  }
+  blend_partials(note, donors);
+  blend_knock(note, donors);
+  blend_diffuse(note, donors);
   return note;
 }
 

@@ -1,5 +1,7 @@
 #pragma once
 
+#include <span>
+
 #include "design/strings/note_description.h"
 
 namespace aliquot {
@@ -7,10 +9,11 @@ namespace aliquot {
 /// The note moved to another key, as a sampler would move it, except that the body's modes stay put.
 NoteDescription transposed(NoteDescription note, int key);
 
-/// A note for `key` that keeps all the detail of `nearest` (its beats, phantoms and knock) and moves
-/// its levels, decay, stiffness and touch by `share` of the way towards `other`.
+/// A note for `key`, which lies `share` of the way from `nearest` to `other`. Its levels, decay and
+/// touch are what these two and up to four `further` notes lead one to expect; its detail (beats,
+/// phantoms and knock) is real detail of theirs.
 NoteDescription blend_notes(const NoteDescription& nearest, const NoteDescription& other, double share,
-                            int key);
+                            int key, std::span<const NoteDescription* const> further = {});
 
 /// Multiplies every decay rate of the string.
 void hasten_decay(NoteDescription& note, double factor);

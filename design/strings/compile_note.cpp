@@ -121,14 +121,17 @@ CompiledString compile_string(const NoteDescription& note, const NoteSetting& se
   std::vector<PartialDrive> drives;
   for (const double omega : omegas) drives.push_back({omega, 0, 1});
   std::vector<std::pair<double, Resonance>> beats_by_ringing_s;
+  std::size_t first_free_mode = 0;
   for (std::size_t k = 0; k < note.partials.size(); ++k) {
     const double omega = kTwoPi * partial_hz(k) / setting.rate_hz;
     if (k > 0 && omega > omegas.back() + kPi / modes.back().round_trip_samples) break;
-    const std::size_t index = nearest_mode(modes, omega);
+    const std::size_t index = std::max(nearest_mode(modes, omega), first_free_mode);
+    if (index == modes.size()) break;
+    first_free_mode = index + 1;
     const LoopMode& mode = modes[index];
     const Partial& partial = note.partials[k];
     // A mode takes up a burst as though it were an impulse at the burst's middle, so it gets a head start.
-    const double middle_s = period_samples / setting.rate_hz / 2 + partial.rise_s * kMeanDelayOfRise;
+    const double middle_s = period_samples / setting.rate_hz / 2 + rise_delay_s(partial.rise_s);
     const auto head_start = [&](double decay_per_s) {
       return std::exp(-std::min(decay_per_s / setting.decay_scale * middle_s, kLongestHeadStartNepers));
     };

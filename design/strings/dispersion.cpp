@@ -10,7 +10,12 @@ namespace {
 constexpr int kMaxSections = 160;
 constexpr int kMaxIterations = 40;
 constexpr int kExtraSectionsToTry = 3;
-constexpr double kLargestLogStep = 0.6;
+constexpr double kLargestLogStep = 0.4;
+
+// Left free, sections turn into narrow steps between the targets, where the loop then gains modes
+// that ring for far too long. This is the cost, in tolerances, of narrowing one by a factor of e.
+constexpr double kCostOfNarrowing = 2.5;
+
 constexpr double kUnfinishedTurns = 0.45;  // Of the top section's lag, at the last target.
 
 // Errors in units of each target's tolerance.
@@ -56,16 +61,30 @@ Eigen::MatrixXd lag_gradients(std::span<const LagTarget> targets, const Dispersi
   return gradients;
 }
 
+Eigen::VectorXd narrowings(const Dispersion& dispersion, const Dispersion& start) {
+  Eigen::VectorXd costs = Eigen::VectorXd::Zero(static_cast<Eigen::Index>(2 * start.sections.size()));
+  for (Eigen::Index i = 0; i < costs.size() / 2; ++i) {
+    costs[2 * i + 1] =
+        kCostOfNarrowing *
+        std::min(0.0, std::log(dispersion.sections[i].damping / start.sections[i].damping) + 0.25);
+  }
+  return costs;
+}
+
 // Levenberg-Marquardt, which stops as soon as every target is within its tolerance.
 void refine(std::span<const LagTarget> targets, Dispersion& dispersion) {
   Eigen::VectorXd errors = lag_errors(targets, dispersion);
-  double damping = 1e-3;
-  for (int iteration = 0; iteration < kMaxIterations && errors.lpNorm<Eigen::Infinity>() > 0.5; ++iteration) {
+  const Dispersion start = dispersion;
+  double damping = 0.03;
+  for (int iteration = 0; iteration < kMaxIterations && errors.lpNorm<Eigen::Infinity>() > 0.8; ++iteration) {
     const Eigen::MatrixXd gradients = lag_gradients(targets, dispersion);
     Eigen::MatrixXd normal = Eigen::MatrixXd::Zero(gradients.rows(), gradients.rows());
     normal.selfadjointView<Eigen::Lower>().rankUpdate(gradients);
-    const Eigen::VectorXd descent = -gradients * errors;
-    for (bool improved = false; !improved; damping *= improved ? 0.1 : 6) {
+    const Eigen::VectorXd narrowed = narrowings(dispersion, start);
+    for (Eigen::Index i = 1; i < narrowed.size(); i += 2)
+      normal(i, i) += kCostOfNarrowing * kCostOfNarrowing * (narrowed[i] < 0 ? 1 : 0.05);
+    const Eigen::VectorXd descent = -gradients * errors - kCostOfNarrowing * narrowed;
+    for (bool improved = false; !improved; damping *= improved ? 0.15 : 6) {
       if (damping > 1e4) return;
       Eigen::MatrixXd damped = normal;
       damped.diagonal().array() += damping * (normal.diagonal().array() + 1);
@@ -78,7 +97,8 @@ void refine(std::span<const LagTarget> targets, Dispersion& dispersion) {
         section.damping = std::clamp(section.damping * std::exp(step[2 * i + 1]), 4e-3, 30.0);
       }
       const Eigen::VectorXd trial_errors = lag_errors(targets, trial);
-      improved = trial_errors.squaredNorm() < errors.squaredNorm();
+      improved = trial_errors.squaredNorm() + narrowings(trial, start).squaredNorm() <
+                 errors.squaredNorm() + narrowed.squaredNorm();
       if (improved) {
         dispersion = trial;
         errors = trial_errors;
@@ -127,6 +147,12 @@ Dispersion place_sections(std::span<const LagTarget> targets, int count) {
     dispersion.sections.push_back(
         {std::tan(centre / 2), std::clamp(1.6 * width / std::sin(centre), 4e-3, 1.8)});
   }
+  // Each section's skirts reach past the band, and the line makes up for the lag that is lost there.
+  const std::size_t upper = (targets.size() - 1) * 4 / 5;
+  const double missing_lag =
+      -lag_errors(targets, dispersion)[static_cast<Eigen::Index>(upper)] * targets[upper].tolerance;
+  dispersion.delay_samples =
+      std::max(1, dispersion.delay_samples + static_cast<int>(missing_lag / targets[upper].omega));
   return dispersion;
 }
 

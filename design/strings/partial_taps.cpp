@@ -10,6 +10,8 @@ namespace {
 constexpr int kSweeps = 3;
 constexpr double kPromptRiseS = 0.004;
 
+double prompt_share(double rise_s) { return 0.55 / (1 + std::pow(rise_s / 0.03, 2)); }
+
 // cos(omega n) and sin(omega n). Each step rotates what is known onto as much again, which keeps
 // the loops vectorised and the rounding error logarithmic in the length.
 class Phasors {
@@ -52,8 +54,15 @@ void add_window(const Eigen::ArrayXf& times, double period_samples, double rise_
 
 }  // namespace
 
-double risen_share(double position) {
-  return 1 - (1 - kPromptShareOfRise) * std::pow(1 - std::min(position, 1.0), 2);
+double risen_share(double rise_s, double time_s) {
+  const auto eased = [time_s](double length_s) {
+    return 1 - std::pow(1 - std::min(time_s / length_s, 1.0), 2);
+  };
+  return std::lerp(eased(rise_s), eased(std::min(rise_s, kPromptRiseS)), prompt_share(rise_s));
+}
+
+double rise_delay_s(double rise_s) {
+  return std::lerp(rise_s, std::min(rise_s, kPromptRiseS), prompt_share(rise_s)) / 3;
 }
 
 std::vector<float> design_partial_taps(std::span<const PartialDrive> drives, double period_samples,
@@ -72,10 +81,11 @@ std::vector<float> design_partial_taps(std::span<const PartialDrive> drives, dou
     double shaped_rise = -1;
     for (const PartialDrive& drive : drives) {
       if (drive.rise_samples != shaped_rise) {
+        const double prompt = prompt_share(drive.rise_samples / rate_hz);
         window.setZero();
-        add_window(times, period_samples, std::min(drive.rise_samples, kPromptRiseS * rate_hz),
-                   kPromptShareOfRise, window);
-        add_window(times, period_samples, drive.rise_samples, 1 - kPromptShareOfRise, window);
+        add_window(times, period_samples, std::min(drive.rise_samples, kPromptRiseS * rate_hz), prompt,
+                   window);
+        add_window(times, period_samples, drive.rise_samples, 1 - prompt, window);
         shaped_rise = drive.rise_samples;
       }
       phasors.tune(drive.omega);

@@ -6,12 +6,12 @@
 
 namespace aliquot {
 
-/// The direct sound brings this share of a partial's amplitude at once, and the board's echoes the rest.
-inline constexpr double kPromptShareOfRise = 0.4;
-inline constexpr double kMeanDelayOfRise = (1 - kPromptShareOfRise) / 3;
+/// The share of its amplitude that a partial has at `time_s`. The direct sound brings a part at once,
+/// the smaller the slower the rise, and the board's echoes bring the rest.
+double risen_share(double rise_s, double time_s);
 
-/// The share of its amplitude that a partial has `position` of the way through its rise.
-double risen_share(double position);
+/// The mean time at which the rise brings it.
+double rise_delay_s(double rise_s);
 
 /// What the filter ahead of a waveguide must do for one partial.
 struct PartialDrive {

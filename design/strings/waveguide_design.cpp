@@ -23,7 +23,7 @@ constexpr double kStraySlackCents = 1;  // Measured partials lie on no smooth cu
 
 double tolerance_cents(int number, double frequency_hz) {
   if (frequency_hz > kExactBelowHz) return number <= 2 ? 1 : 4;
-  return number <= 12 ? 0.25 : 0.8;
+  return number <= 12 ? 0.4 : 1;
 }
 
 LoopFilter design_loss(const StringSpec& spec, double rate_hz) {

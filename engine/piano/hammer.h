@@ -4,8 +4,8 @@ namespace aliquot {
 
 struct HammerModel {
   double mass_kg = 0.009;
-  double felt_force_n = 1000;  ///< At one millimetre of compression.
-  double felt_exponent = 3;
+  double felt_force_n = 150;  ///< At one millimetre of compression.
+  double felt_exponent = 2.5;
   double string_impedance_kg_s = 7;  ///< Of all the unison's strings together.
 };
 

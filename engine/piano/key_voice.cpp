@@ -16,7 +16,7 @@ constexpr float kKnockScatter = 0.12F;
 
 // The shifted action strikes with unworn felt and misses a string, which then rings out of phase
 // with the others: less prompt sound, and more of the unison's other modes (Weinreich, 1977).
-constexpr float kSoftPedalFeltOctaves = -2.6F;
+constexpr float kSoftPedalFeltOctaves = -1.2F;
 constexpr float kSoftPedalStringLoss = 0.33F;
 constexpr float kSoftPedalBeatLoss = 0.08F;
 

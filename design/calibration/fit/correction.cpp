@@ -52,7 +52,7 @@ double rise_sensitivity(double rise_s, int slice) {
     double power = 0;
     for (int i = 0; i < 16; ++i) {
       const double time_s = std::lerp(kSliceEdgesS[slice], kSliceEdgesS[slice + 1], (i + 0.5) / 16);
-      power += std::pow(risen_share(time_s / rise), 2);
+      power += std::pow(risen_share(rise, time_s), 2);
     }
     return power_db(power);
   };

@@ -102,7 +102,7 @@ void set_strays(const PartialSeries& series, NoteDescription& note) {
     const FoundPartial& found = series.partials[k];
     const double cents = 1200 * std::log2(found.frequency_hz / recorded_partial_hz(note, k));
     const bool is_clear = found.stands_out && found.level_db > -55;
-    strays.push_back({static_cast<double>(k), cents, is_clear ? 1 : 0.02});
+    strays.push_back({static_cast<double>(k), cents, is_clear ? 1 : 0.1});
   }
   for (std::size_t k = 0; k < strays.size(); ++k) {
     const double trend = k < 6 ? 0 : trend_at(strays, strays[k].x, 1.5 + strays[k].x / 20);

@@ -112,6 +112,15 @@ PartialSeries search_series(const JointSpectrum& joint, double nominal_hz, doubl
   return best;
 }
 
+// Wound strings fall ever further flat of the series, so the recent trend is carried forward.
+double expected_stray_cents(std::vector<Sample> strays, int number) {
+  constexpr double kMemoryPartials = 4, kFurthestCents = 190;
+  if (number <= 12 || strays.size() < 6) return 0;
+  for (Sample& stray : strays) stray.weight *= std::exp((stray.x - strays.back().x) / kMemoryPartials);
+  return std::clamp(fit_line(strays).at(std::min<double>(number, strays.back().x + 8)), -kFurthestCents,
+                    kFurthestCents / 4);
+}
+
 }  // namespace
 
 // Gauss-Newton in cents, reweighted towards the least absolute error.
@@ -161,11 +170,11 @@ PartialSeries find_partial_series(std::span<const Take> takes, double nominal_hz
   const JointSpectrum joint = joint_spectrum(takes, nominal_hz);
   PartialSeries series = search_series(joint, nominal_hz, usual_inharmonicity);
   const PartialSeries searched = series;
-  double drift_hz = 0;  // Wound strings stray slowly from the series.
+  std::vector<Sample> strays;  // In cents, by partial number.
   std::size_t count = 0;
   for (int number = 1; number <= kMostPartials; ++number) {
     const double on_series_hz = stiff_partial_hz(searched.first_hz, searched.inharmonicity, number);
-    const double expected_hz = on_series_hz + drift_hz;
+    const double expected_hz = on_series_hz * std::exp(expected_stray_cents(strays, number) / kCentsPerUnit);
     if (expected_hz > kHighestHz) break;
     const double spacing_hz = 1 / round_trip_s(searched.first_hz, searched.inharmonicity, number);
     const std::size_t bin =
@@ -175,13 +184,12 @@ PartialSeries find_partial_series(std::span<const Take> takes, double nominal_hz
     if (partial.stands_out) {
       partial.frequency_hz =
           joint.centroid_hz(bin, std::min(0.15 * spacing_hz, std::max(1.5, 0.008 * expected_hz)));
-      if (number > 8) drift_hz += 0.4 * (partial.frequency_hz - expected_hz);
+      const double miss = (partial.frequency_hz - expected_hz) / (0.05 * spacing_hz);
+      strays.push_back({1.0 * number, kCentsPerUnit * std::log(partial.frequency_hz / on_series_hz),
+                        1 / (1 + miss * miss)});
       count = number;
     }
-    if (number > 8)
-      drift_hz *= stiff_partial_hz(searched.first_hz, searched.inharmonicity, number + 1) / on_series_hz *
-                  (1 + 1.0 / number);
-    drift_hz = std::clamp(drift_hz, -0.02 * expected_hz, 0.02 * expected_hz);
+
     series.partials.push_back(partial);
   }
   const auto clear = std::ranges::count_if(

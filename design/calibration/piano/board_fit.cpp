@@ -18,8 +18,8 @@ constexpr double kLowestHz = 30, kHighestHz = 19000;
 
 // Modes are evenly spaced in log(f + knee), which keeps the low ones short: the long ring of the real
 // board differs from key to key, and is in each key's knock.
-constexpr double kKneeHz = 400;
-constexpr double kDeepestDb = -15, kHighestDb = 4;
+constexpr double kKneeHz = 700;
+constexpr double kDeepestDb = -9, kHighestDb = 4;
 constexpr double kWidestPhase = 2.1;  // Short of opposite, which would vanish in mono.
 constexpr double kPhaseReachModes = 1.6;
 
@@ -61,7 +61,7 @@ std::vector<Sample> shared_levels_db(std::span<const KeyAnalysis> keys,
     }
     curve.clear();
     for (int step = 0; step < 40; ++step)
-      curve.push_back({4.5 + step / 4.0, trend_at(all, 4.5 + step / 4.0, 0.3)});
+      curve.push_back({4.5 + step / 4.0, trend_at(all, 4.5 + step / 4.0, 0.45)});
   }
   const double middle_db = (interpolate(curve, 7.5) + interpolate(curve, 8.5) + interpolate(curve, 9.5)) / 3;
   for (Sample& point : curve) point.y = std::clamp(point.y - middle_db, kDeepestDb, kHighestDb);

@@ -18,7 +18,11 @@ constexpr double kLeastKnotStep = 7;
 constexpr double kLeastSpeedDbPerVelocity = 0.06;
 constexpr double kLowPartialsBelowHz = 450;
 constexpr double kLeastVelocitySpan = 15;
-constexpr std::array kExponents = {2.4, 2.8, 3.2, 3.6, 4.0};
+
+// From 3 up, the pulse's spectrum has nulls, and a partial would get softer as a harder blow moved one onto
+// it.
+constexpr std::array kExponents = {2.0, 2.3, 2.55, 2.75};
+
 constexpr std::size_t kMostPartials = 48;
 
 // The felt is searched by how long a reference blow takes to compress it, which hardly depends on the
@@ -26,16 +30,13 @@ constexpr std::size_t kMostPartials = 48;
 constexpr int kRiseSteps = 12;
 constexpr double kShortestRiseS = 0.08e-3, kRiseStepRatio = 1.25;
 
-// Felt softer than this against the string bounces off it with nulls in its spectrum, and the notes
-// whose partials fell into one would get softer under a harder blow.
-constexpr double kLongestRisePerHammerTime = 0.85;
-
-double hammer_time_s(const HammerModel& hammer) {
-  return hammer.mass_kg / (2 * hammer.string_impedance_kg_s);
-}
+// Felt bounces off a string that yields slowly against it, which makes nulls as well. So the string's
+// impedance is an effective one, lowered until the hammer takes this many rises to slow down.
+constexpr double kLeastRisesToSlowDown = 2.2;
 
 HammerModel with_felt(HammerModel hammer, double exponent, double rise_s, double speed_m_s) {
-  rise_s = std::min(rise_s, kLongestRisePerHammerTime * hammer_time_s(hammer));
+  hammer.string_impedance_kg_s =
+      std::clamp(hammer.mass_kg / (2 * kLeastRisesToSlowDown * rise_s), 0.5, hammer.string_impedance_kg_s);
   hammer.felt_exponent = exponent;
   hammer.felt_force_n =
       2 * hammer.string_impedance_kg_s * speed_m_s / std::pow(1000 * speed_m_s * rise_s, exponent);
@@ -169,7 +170,7 @@ void fit_felt(std::span<const KeyAnalysis> keys, const std::vector<HammerSpeed>&
     for (std::size_t e = 0; e < kExponents.size() && tells(i); ++e) {
       for (int step = 0; step < kRiseSteps; ++step) {
         const double rise_s = kShortestRiseS * std::pow(kRiseStepRatio, step);
-        if (step > 0 && rise_s > kLongestRisePerHammerTime * hammer_time_s(hammers[i])) break;
+
         const double error_db =
             felt_error_db(keys[i], with_felt(hammers[i], kExponents[e], rise_s, reference_m_s), speeds);
         if (step == 0 || error_db < bests[i][e].error_db) bests[i][e] = {error_db, std::log(rise_s)};
