@@ -18,15 +18,34 @@ bool is_there(const fs::path& path) {
   return fs::exists(path, unreadable);
 }
 
-fs::path child_in_any_case(const fs::path& folder, const fs::path& name) {
+/// A name with a "?" for each accented letter, which macOS spells as a letter and a combining mark.
+std::string without_accents(std::string_view name) {
+  std::string plain;
+  for (std::size_t at = 0; at < name.size(); ++at) {
+    const auto byte = static_cast<unsigned char>(name[at]);
+    const bool is_mark = byte == 0xCC || byte == 0xCD, is_accented = byte >= 0xC3 && byte <= 0xC7;
+    if (is_mark && !plain.empty()) plain.pop_back();
+    plain += is_mark || is_accented ? '?' : name[at];
+    at += is_mark || is_accented;
+  }
+  return plain;
+}
+
+/// The folder's one entry that differs from `name` only in letter case or in how its accents are spelled.
+fs::path child_in_any_spelling(const fs::path& folder, const fs::path& name) {
   if (is_there(folder / name)) return folder / name;
+  const std::string wanted = to_lower(name.string());
+  std::vector<fs::path> matches;
   std::error_code error;
   for (fs::directory_iterator entry(folder.empty() ? "." : folder, error), end; !error && entry != end;
        entry.increment(error)) {
-    if (to_lower(entry->path().filename().string()) == to_lower(name.string()))
-      return folder / entry->path().filename();
+    const std::string found = to_lower(entry->path().filename().string());
+    if (found == wanted ||
+        (found.size() != wanted.size() && without_accents(found) == without_accents(wanted))) {
+      matches.push_back(entry->path().filename());
+    }
   }
-  return folder / name;
+  return folder / (matches.size() == 1 ? matches[0] : name);
 }
 
 int whole_number(const Table& table, std::size_t row, std::size_t column, int least, int most) {
@@ -48,7 +67,7 @@ fs::path resolve_mapped_path(const fs::path& folder, std::string_view written) {
   std::ranges::replace(text, '\\', '/');
   fs::path path = folder;
   for (const fs::path& name : fs::path(text))
-    path = is_there(path / ".") ? child_in_any_case(path, name) : path / name;
+    path = is_there(path / ".") ? child_in_any_spelling(path, name) : path / name;
   return path;
 }
 

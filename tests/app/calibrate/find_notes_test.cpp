@@ -146,8 +146,8 @@ TEST(FindNotes, TrustsPitchOverANameAndSkipsWhatItCannotUse) {
 
 TEST(FindNotes, ReadsATableWrittenOnWindows) {
   const test::ScratchFolder folder;
-  std::filesystem::create_directory(folder / "Töne");
-  write_note(folder / "Töne/One.wav", 57);
+  std::filesystem::create_directory(folder / "To\u0308ne");
+  write_note(folder / "To\u0308ne/One.wav", 57);
   write_file_atomically(
       folder / "notes.csv",
       "My guitar\r\nFile;Key;Velocity;String;Fret\r\nt\xF6ne\\one.WAV;A3;mf;4;7\r\ngone.wav;60;1;;\r\n");
