@@ -229,7 +229,7 @@ GuitarModel compile_guitar_model(const Preset& preset, double rate_hz, const Gui
   model.rate_hz = rate_hz;
   model.seed = preset.voicing.get_integer(kSeed);
   model.style = playing_style(preset);
-  model.across_share = static_cast<float>(preset.guitar.across_share);
+  model.along_share = static_cast<float>(1 - preset.guitar.across_share);
   model.fretboard.capo = preset.voicing.get_integer(kCapo);
   model.fretboard.open_keys = open_string_keys(preset.voicing);
   for (int string = 0; string < kGuitarStrings; ++string) {
@@ -240,8 +240,7 @@ GuitarModel compile_guitar_model(const Preset& preset, double rate_hz, const Gui
   }
   const Bridge bridge = voiced_bridge(preset);
   model.bridge = compile_bridge(bridge, rate_hz);
-  add_stops(preset, {preset.guitar, bridge, preset.voicing, rate_hz, preset.tuning.name != "recorded"}, only,
-            model);
+  add_stops(preset, {preset.guitar, bridge, preset.voicing, rate_hz}, only, model);
   add_body(preset, model);
   return model;
 }

@@ -5,9 +5,9 @@
 
 #include "design/guitar/pluck.h"
 #include "design/guitar/polarisation.h"
-#include "design/strings/blend_notes.h"
 #include "design/strings/compile_note.h"
 #include "design/strings/decibels.h"
+#include "design/strings/partial_taps.h"
 
 namespace aliquot {
 namespace {
@@ -15,7 +15,6 @@ namespace {
 constexpr std::array<float, 1> kUnitImpulse{1};
 constexpr double kHarmonicLevelDb = -5;
 constexpr double kHarmonicKnockDb = -8;
-constexpr double kWidestPullCents = 15;
 constexpr double kMostInharmonicity = 0.01;
 
 void keep_harmonic(NoteDescription& note, int harmonic) {
@@ -27,10 +26,34 @@ void keep_harmonic(NoteDescription& note, int harmonic) {
   }
   for (std::size_t k = 0; k < levels_db.size(); ++k) {
     double& level_db = note.partials[k].level_db;
-    level_db = (k + 1) % harmonic == 0 ? level_db + std::min(power_db(all / kept) + kHarmonicLevelDb, 30.0) : kSilentDb;
+    level_db = (k + 1) % harmonic == 0 ? level_db + std::min(power_db(all / kept) + kHarmonicLevelDb, 30.0)
+                                       : kSilentDb;
   }
   std::erase_if(note.beats, [&](const BeatMode& beat) { return beat.partial % harmonic != 0; });
   note.phantoms.clear();
+}
+
+/// Adds the resonator of PolarisedPartial::held_share, and returns that share.
+double hold_first_partial(GuitarNote& note, double frequency_hz, const StopContext& context) {
+  GuitarNote tuned{{}, note.string};
+  tuned.frequency_hz = frequency_hz;
+  tuned.decay = note.decay;
+  const PolarisedPartial first = polarise(context.guitar, context.bridge, tuned, 1, 0);
+  const double decay_scale =
+      context.voicing.get(Parameter::kDecay, note.key);  // Which the bridge does not obey.
+  note.beats.push_back({1, 0, first.decay_per_s - first.across_pole.real() * decay_scale, first.held_share});
+  return first.held_share;
+}
+
+/// What drives the string across the top: its share of every partial, less the held share of the first.
+std::vector<float> across_taps(const StopModel& stop, double across_share, double held_share) {
+  const double omega = stop.loop.omega;
+  const PartialDrive held{omega, -held_share * spectrum_at(stop.partial_taps, std::array{omega}).front(), 1};
+  std::vector<float> taps = design_partial_taps(std::array{held}, kTwoPi / omega);
+  taps.resize(std::max(taps.size(), stop.partial_taps.size()));
+  for (std::size_t n = 0; n < stop.partial_taps.size(); ++n)
+    taps[n] += static_cast<float>(across_share) * stop.partial_taps[n];
+  return taps;
 }
 
 /// The phase delay, in samples, of everything in the loop but its line.
@@ -42,15 +65,18 @@ double filter_delay_samples(const WaveguideModel& loop, double omega) {
   for (const LoopSection& section : loop.loss) {
     const double coupling = section.coupling, loss = section.loss;
     const Complex band = loss / (z - 1.0 + loss + loss * coupling * sum);
-    lag -= std::arg(1.0 * section.direct + band * (1.0 * section.band_gain * (1.0 + z) + section.low_gain * coupling * sum));
+    lag -= std::arg(1.0 * section.direct +
+                    band * (1.0 * section.band_gain * (1.0 + z) + section.low_gain * coupling * sum));
   }
   return lag / omega;
 }
 
-void add_knock(NoteDescription note, double gain_db, const StringDamper& damper, const StopContext& context, StopModel& stop) {
+void add_knock(NoteDescription note, double gain_db, const StringDamper& damper, const StopContext& context,
+               StopModel& stop) {
   const Voicing& voicing = context.voicing;
   note.level_db += gain_db + amplitude_db(voicing.gain(Parameter::kKnockDb, note.key));
-  stop.knock = compile_knock(note, voicing.get(Parameter::kBoardSize), voicing.get(Parameter::kBoardDecay), context.rate_hz);
+  stop.knock = compile_knock(note, voicing.get(Parameter::kBoardSize), voicing.get(Parameter::kBoardDecay),
+                             context.rate_hz);
   for (Resonance& mode : stop.knock) {
     mode.damper_decay = damper.decay_per_s / context.rate_hz;  // The longest of them are other strings.
     stop.knock_band_positions.push_back(touch_band_position(mode.omega * context.rate_hz / kTwoPi));
@@ -68,29 +94,22 @@ StopModel compile_stop(GuitarNote note, double frequency_hz, int harmonic, const
   const double length = std::min(std::exp2((kStandardTuning[note.string] - note.key) / 12.0), 1.0);
   const auto position = [&](double ratio) { return std::min(guitar.pluck_position * ratio / length, 0.5); };
   if (note.partials.empty()) note.partials = plain_pluck_partials(note, position(1));
-  if (const double ratio = voiced(Parameter::kPluckPosition); ratio != 1) move_pluck(note, position(1), ratio < 1 ? position(1) * ratio : position(ratio));
+  if (const double ratio = voiced(Parameter::kPluckPosition); ratio != 1)
+    move_pluck(note, position(1), ratio < 1 ? position(1) * ratio : position(ratio));
   if (harmonic > 1) keep_harmonic(note, harmonic);
   note.level_db += voiced(Parameter::kLevelDb);
   note.inharmonicity = std::min(note.inharmonicity * voiced(Parameter::kStiffness), kMostInharmonicity);
   for (BeatMode& beat : note.beats) beat.offset_hz *= voiced(Parameter::kUnisonWidth);
   const double split_cents = guitar.split_cents * voiced(Parameter::kUnisonWidth);
 
-  double loop_hz = frequency_hz;
-  if (context.tunes_by_ear) {
-    GuitarNote heard = note;
-    heard.frequency_hz = frequency_hz;
-    hasten_decay(heard, 1 / voiced(Parameter::kDecay));
-    const double offset_hz = heard_offset_hz(polarise(guitar, context.bridge, heard, 1, split_cents), beats_by_partial(heard).front());
-    const double widest_hz = frequency_hz * (std::exp2(kWidestPullCents / 1200) - 1);
-    loop_hz -= std::clamp(offset_hz, -widest_hz, widest_hz);
-  }
+  const double held_share = harmonic == 1 ? hold_first_partial(note, frequency_hz, context) : 0;
 
   const double release_per_s = kDecayRateTimesT60 / guitar.release_t60_s * voiced(Parameter::kDamperSpeed);
   const NoteSetting setting{.rate_hz = context.rate_hz,
-                            .frequency_hz = loop_hz,
+                            .frequency_hz = frequency_hz,
                             .inharmonicity = note.inharmonicity,
                             .decay_scale = voiced(Parameter::kDecay),
-                            .damper = {release_per_s, 3 * release_per_s, std::max(6 * loop_hz, 900.0)},
+                            .damper = {release_per_s, 3 * release_per_s, std::max(6 * frequency_hz, 900.0)},
                             .reference_force = kUnitImpulse};
   CompiledString string = compile_string(note, setting, context.flat_board);
 
@@ -100,15 +119,18 @@ StopModel compile_stop(GuitarNote note, double frequency_hz, int harmonic, const
   stop.loop = std::move(string.waveguide);
   stop.split_samples = kTwoPi / stop.loop.omega * (std::exp2(split_cents / 1200) - 1);
   for (int bend = -kDeepestBendSemitones; bend <= kHighestBendSemitones; ++bend)
-    stop.filter_delay_samples[bend + kDeepestBendSemitones] =
-        static_cast<float>(filter_delay_samples(stop.loop, std::min(stop.loop.omega * std::exp2(bend / 12.0), 3.0)));
+    stop.filter_delay_samples[bend + kDeepestBendSemitones] = static_cast<float>(
+        filter_delay_samples(stop.loop, std::min(stop.loop.omega * std::exp2(bend / 12.0), 3.0)));
   stop.partial_taps = std::move(string.partial_taps);
+  stop.across_taps = across_taps(stop, guitar.across_share, held_share);
   stop.left_gain = string.left_gain;
   stop.right_gain = string.right_gain;
   stop.beats = std::move(string.beats);
   stop.phantoms = std::move(string.phantoms);
-  stop.touch = pluck_touch(note.touch, voiced(Parameter::kPluckHardness), voiced(Parameter::kDynamicRange), false);
-  stop.knock_touch = pluck_touch(note.knock_touch, voiced(Parameter::kPluckHardness), voiced(Parameter::kDynamicRange), true);
+  stop.touch =
+      pluck_touch(note.touch, voiced(Parameter::kPluckHardness), voiced(Parameter::kDynamicRange), false);
+  stop.knock_touch = pluck_touch(note.knock_touch, voiced(Parameter::kPluckHardness),
+                                 voiced(Parameter::kDynamicRange), true);
   add_knock(note, harmonic > 1 ? kHarmonicKnockDb : 0, setting.damper, context, stop);
   return stop;
 }

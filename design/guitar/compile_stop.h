@@ -15,9 +15,6 @@ struct StopContext {
   const Voicing& voicing;
   double rate_hz;
 
-  /// Whether a pitch is that of the sound, so that the pull of the bridge and the beats is tuned out.
-  bool tunes_by_ear = true;
-
   /// A guitar's body is not evened out: a note on one of its peaks is louder.
   BoardResponse flat_board{{.resonances = {}, .fir = {{{1}, {1}}}}, rate_hz};
 };

@@ -80,8 +80,8 @@ CoupledStrings::CoupledStrings(const GuitarModel& model)
   }
   for (Group& group : groups_) group.pack.dispersion.resize(most_sections);
   for (Loop& loop : loops_) {
-    loop.polarisations[0] = {BlockDelay(longest_line), 0, kAlongCoupling, 1 - model.across_share};
-    loop.polarisations[1] = {BlockDelay(longest_line), 0, 1, model.across_share};
+    loop.polarisations[0] = {BlockDelay(longest_line), 0, kAlongCoupling};
+    loop.polarisations[1] = {BlockDelay(longest_line), 0, 1};
   }
 }
 
@@ -158,7 +158,7 @@ void CoupledStrings::set_damper(int voice, float amount) noexcept {
 
 float CoupledStrings::take_peak(int voice) noexcept { return std::exchange(loops_[voice].peak, 0); }
 
-void CoupledStrings::process(const std::array<const float*, kGuitarVoices>& forces, float* left, float* right,
+void CoupledStrings::process(const std::array<PluckForce, kGuitarVoices>& forces, float* left, float* right,
                              int tick_phase, int frames) noexcept {
   // A wave cannot be read before it has been written, which limits each run to the shortest line.
   int step = kTickFrames;
@@ -177,8 +177,7 @@ void CoupledStrings::process(const std::array<const float*, kGuitarVoices>& forc
     bridge_.process(motion_, count);
     for (int voice = 0; voice < kGuitarVoices; ++voice)
       if (loops_[voice].stop != nullptr)
-        reflect(loops_[voice], forces[voice] != nullptr ? forces[voice] + first : nullptr, left + first,
-                right + first, count);
+        reflect(loops_[voice], forces[voice], first, left + first, right + first, count);
   }
   if (tick_phase + frames == kTickFrames)
     for (Loop& loop : loops_) loop.from = loop.to;
@@ -231,15 +230,17 @@ void CoupledStrings::arrive(int voice, int frames) noexcept {
   }
 }
 
-void CoupledStrings::reflect(Loop& loop, const float* force, float* left, float* right, int frames) noexcept {
+void CoupledStrings::reflect(Loop& loop, PluckForce force, int first_frame, float* left, float* right,
+                             int frames) noexcept {
   const GuitarStringModel& string = model_.strings[loop.stop->string];
-  for (Polarisation& polarisation : loop.polarisations) {
+  for (int side = 0; side < 2; ++side) {
+    Polarisation& polarisation = loop.polarisations[side];
     float* __restrict const wave = polarisation.wave.data();
     const float heave_gain = string.impedance_kg_s * polarisation.coupling,
                 rock_gain = heave_gain * string.bridge_position;
     for (int t = 0; t < frames; ++t) wave[t] -= heave_gain * motion_[0][t] + rock_gain * motion_[1][t];
-    if (const float share = polarisation.share; force != nullptr)
-      for (int t = 0; t < frames; ++t) wave[t] += share * force[t];
+    if (force[side] != nullptr)
+      for (int t = 0; t < frames; ++t) wave[t] += force[side][first_frame + t];
     polarisation.line.write(wave, frames);
   }
   const auto& [along, across] = loop.polarisations;

@@ -30,9 +30,9 @@ class CoupledStrings {
   /// The largest sample since the last call.
   float take_peak(int voice) noexcept;
 
-  /// `forces` are null for strings that are not being plucked. Adds onto `left` and `right`.
-  void process(const std::array<const float*, kGuitarVoices>& forces, float* left, float* right,
-               int tick_phase, int frames) noexcept;
+  /// Adds onto `left` and `right`.
+  void process(const std::array<PluckForce, kGuitarVoices>& forces, float* left, float* right, int tick_phase,
+               int frames) noexcept;
 
  private:
   static constexpr int kTaps = 6;
@@ -51,7 +51,6 @@ class CoupledStrings {
     BlockDelay line;
     int extra_samples = 0;
     float coupling = 0;
-    float share = 0;
     alignas(64) std::array<float, kTickFrames> wave{};
   };
 
@@ -73,7 +72,7 @@ class CoupledStrings {
   void regroup() noexcept;
   void read_lines(int voice, int tick_phase, int frames) noexcept;
   void arrive(int voice, int frames) noexcept;
-  void reflect(Loop& loop, const float* force, float* left, float* right, int frames) noexcept;
+  void reflect(Loop& loop, PluckForce force, int first_frame, float* left, float* right, int frames) noexcept;
 
   const GuitarModel& model_;
   int lanes_;

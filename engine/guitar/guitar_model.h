@@ -16,6 +16,9 @@ inline constexpr int kDeepestBendSemitones = 24;
 inline constexpr int kHighestBendSemitones = 24;
 inline constexpr int kNoStop = -1;
 
+/// What drives a string along the top and across it. Both are null between plucks.
+using PluckForce = std::array<const float*, 2>;
+
 /// One string stopped at one fret, or touched at one harmonic's node.
 struct StopModel {
   int string = 0;
@@ -28,7 +31,8 @@ struct StopModel {
   /// The phase delay of the loop's filters at the first partial, for each semitone of bend.
   std::array<float, kDeepestBendSemitones + 1 + kHighestBendSemitones> filter_delay_samples{};
 
-  std::vector<float> partial_taps;
+  std::vector<float> partial_taps;  ///< The whole pluck, which drives the beat modes.
+  std::vector<float> across_taps;   ///< The part of it that moves the string across the top.
   float left_gain = 0, right_gain = 0;
   std::vector<Resonance> beats, phantoms, knock;
   std::vector<float> knock_band_positions;
@@ -71,8 +75,8 @@ struct GuitarModel {
   std::array<int, kMidiKeys> harmonic_by_key;
   PlayingStyle style;
 
-  /// The share of a pluck that moves the string across the top, where the bridge yields.
-  float across_share = 0.5F;
+  /// The share of a pluck that moves the string along the top, where the bridge hardly yields.
+  float along_share = 0.5F;
   BridgeModel bridge;
 
   /// What a pluck feeds the string: one impulse, or the damped part of a commuted body.

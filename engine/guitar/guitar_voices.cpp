@@ -134,7 +134,7 @@ void GuitarVoices::process(float* left, float* right, int frames) noexcept {
   std::fill_n(left, frames, 0.0F);
   std::fill_n(right, frames, 0.0F);
   if (is_silent_) return;
-  std::array<const float*, kGuitarVoices> forces{};
+  std::array<PluckForce, kGuitarVoices> forces{};
   for (int index = 0; index < kGuitarVoices; ++index)
     if (plucks_[index].is_active())
       forces[index] = plucks_[index].excite(voices_[index].damper, mix_, frames);

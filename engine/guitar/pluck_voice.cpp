@@ -20,6 +20,7 @@ StopModel roomiest_stop(const GuitarModel& model) {
   };
   for (const StopModel& stop : model.stops) {
     keep_longer(roomiest.partial_taps, stop.partial_taps);
+    keep_longer(roomiest.across_taps, stop.across_taps);
     keep_longer(roomiest.beats, stop.beats);
     keep_longer(roomiest.phantoms, stop.phantoms);
     keep_longer(roomiest.knock, stop.knock);
@@ -33,6 +34,7 @@ float amplitude(float level_db) noexcept { return std::pow(10.0F, level_db / 20)
 
 PluckVoice::PluckVoice(const GuitarModel& model)
     : excitation_(model.excitation),
+      along_share_(model.along_share),
       touch_tail_frames_(static_cast<int>(kTouchTailS * model.rate_hz)),
       filters_(roomiest_stop(model)),
       touch_(model.rate_hz),
@@ -60,8 +62,9 @@ void PluckVoice::pluck(const Pluck& pluck, DiffuseNoise& diffuse, Random& random
     knock_gains[band] = amplitude(knock_db[band] + change_db);
   }
   touch_.start(string_db);
-  filters_.partials.transpose(
-      std::abs(semitones_) < kSmallestTranspositionSemitones ? 1 : std::exp2(semitones_ / 12));
+  const float ratio = std::abs(semitones_) < kSmallestTranspositionSemitones ? 1 : std::exp2(semitones_ / 12);
+  filters_.partials.transpose(ratio);
+  filters_.across.transpose(ratio);
   phantom_drive_ = amplitude(string_db[0]);
   excitation_read_ = 0;
   frames_left_ = static_cast<int>(excitation_.size()) + touch_tail_frames_;
@@ -88,7 +91,7 @@ void PluckVoice::bend(float semitones) noexcept {
   filters_.phantoms.bend(std::exp2(semitones / 12));
 }
 
-const float* PluckVoice::excite(float damper, ResonatorMix& bridge, int frames) noexcept {
+PluckForce PluckVoice::excite(float damper, ResonatorMix& bridge, int frames) noexcept {
   const bool is_driven = is_plucking(), is_touched = frames_left_ > 0;
   if (is_touched) {
     for (int t = 0; t < frames; ++t)
@@ -100,10 +103,14 @@ const float* PluckVoice::excite(float damper, ResonatorMix& bridge, int frames) 
     }
     frames_left_ -= frames;
   }
-  if (is_driven) filters_.partials.process(is_touched ? touched_.data() : nullptr, force_.data(), frames);
+  if (is_driven) {
+    filters_.partials.process(is_touched ? touched_.data() : nullptr, force_.data(), frames);
+    filters_.across.process(is_touched ? touched_.data() : nullptr, across_force_.data(), frames);
+    for (int t = 0; t < frames; ++t) along_force_[t] = along_share_ * force_[t];
+  }
   filters_.beats.mix_into(bridge, is_driven ? force_.data() : nullptr, damper, frames);
   filters_.phantoms.mix_into(bridge, is_touched ? phantom_force_.data() : nullptr, damper, frames);
-  return is_driven ? force_.data() : nullptr;
+  return is_driven ? PluckForce{along_force_.data(), across_force_.data()} : PluckForce{};
 }
 
 float PluckVoice::prune(float floor) noexcept {

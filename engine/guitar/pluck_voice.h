@@ -23,9 +23,13 @@ class PluckVoice {
   /// A stop's filters at rest, to be copied into a voice.
   struct Filters {
     explicit Filters(const StopModel& stop)
-        : partials(stop.partial_taps), beats(stop.beats), phantoms(stop.phantoms), knock(stop.knock) {}
+        : partials(stop.partial_taps),
+          across(stop.across_taps),
+          beats(stop.beats),
+          phantoms(stop.phantoms),
+          knock(stop.knock) {}
 
-    BurstFilter partials;
+    BurstFilter partials, across;
     ResonatorBank beats, phantoms, knock;
   };
 
@@ -36,14 +40,14 @@ class PluckVoice {
   void stop() noexcept { stop_ = nullptr; }
   bool is_active() const noexcept { return stop_ != nullptr; }
   bool is_plucking() const noexcept {
-    return stop_ != nullptr && (frames_left_ > 0 || filters_.partials.is_active());
+    return stop_ != nullptr && (frames_left_ > 0 || filters_.across.is_active());
   }
 
   void pluck(const Pluck& pluck, DiffuseNoise& diffuse, Random& random) noexcept;
   void bend(float semitones) noexcept;
 
-  /// Runs the resonators that ring with the string, and returns the force on it or else null.
-  const float* excite(float damper, ResonatorMix& bridge, int frames) noexcept;
+  /// Runs the resonators that ring with the string, and returns the force on it.
+  PluckForce excite(float damper, ResonatorMix& bridge, int frames) noexcept;
 
   /// Runs the knock, which has been through the body already.
   void knock_into(ResonatorMix& mix, float damper, int frames) noexcept {
@@ -55,6 +59,7 @@ class PluckVoice {
 
  private:
   std::span<const float> excitation_;
+  float along_share_;
   int touch_tail_frames_;
   const StopModel* stop_ = nullptr;
   Filters filters_;
@@ -65,7 +70,8 @@ class PluckVoice {
   float phantom_drive_ = 0;
   std::size_t excitation_read_ = 0;
   int frames_left_ = 0;
-  alignas(64) std::array<float, kTickFrames> touched_{}, phantom_force_{}, force_{};
+  alignas(64) std::array<float, kTickFrames> touched_{}, phantom_force_{}, force_{}, along_force_{},
+      across_force_{};
 };
 
 }  // namespace aliquot

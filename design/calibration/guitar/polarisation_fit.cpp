@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "design/filters/least_squares.h"
 #include "design/guitar/polarisation.h"
@@ -11,8 +12,8 @@ namespace aliquot {
 namespace {
 
 constexpr double kLongestS = 4.5;
-constexpr double kFollowedDb = 42;   // Of a partial's decay.
-constexpr double kAudibleDb = 45;    // Under the note's strongest partial.
+constexpr double kFollowedDb = 42;       // Of a partial's decay.
+constexpr double kAudibleDb = 45;        // Under the note's strongest partial.
 constexpr double kUsualOwnShare = 0.85;  // Of the decay as heard, the part that is not the bridge's.
 
 constexpr int kBridgeInstants = 8;
@@ -34,7 +35,9 @@ struct HeardPartial {
   std::vector<double> across_power;
   double floor = 0;
 
-  double level_db(std::size_t i, Complex value) const { return power_db(std::norm(value) + across_power[i] + floor); }
+  double level_db(std::size_t i, Complex value) const {
+    return power_db(std::norm(value) + across_power[i] + floor);
+  }
 };
 
 std::vector<HeardPartial> heard_partials(const NoteDescription& note, int instants) {
@@ -45,9 +48,11 @@ std::vector<HeardPartial> heard_partials(const NoteDescription& note, int instan
     const std::size_t k = partials.size();
     HeardPartial& partial = partials.emplace_back();
     partial.number = static_cast<int>(k + 1);
-    partial.weight = std::max(0.0, 1 + (levels_db[k] - loudest_db) / kAudibleDb) / std::sqrt(std::max(1.0, partial.number / 8.0));
+    partial.weight = std::max(0.0, 1 + (levels_db[k] - loudest_db) / kAudibleDb) /
+                     std::sqrt(std::max(1.0, partial.number / 8.0));
     partial.beats = beats;
-    const double decay_per_s = note.decay.decay_rate(stiff_partial_hz(note.frequency_hz, note.inharmonicity, partial.number));
+    const double decay_per_s =
+        note.decay.decay_rate(stiff_partial_hz(note.frequency_hz, note.inharmonicity, partial.number));
     partial.floor = power_of(levels_db[k] - note.partials[k].level_db - kFollowedDb);
     double span_s = kLongestS;
     while (span_s > 0.1 && partial_power_at(decay_per_s, beats, span_s) < partial.floor) span_s *= 0.9;
@@ -70,24 +75,28 @@ struct Refit {
 
 // Least squares on relative error. Only the envelope's magnitude matters, so each pass gives the target
 // the phase that the last one reached.
-Refit refit_gains(const HeardPartial& heard, const PolarisedPartial& waveguides, std::vector<BeatMode> beats) {
-  constexpr int kPasses = 8;
+Refit refit_gains(const HeardPartial& heard, const PolarisedPartial& waveguides, std::vector<BeatMode> beats,
+                  int passes = 8) {
   const std::size_t rows = heard.times_s.size(), columns = beats.size() + 1;
   ComplexMatrix basis(rows + columns, columns);
   std::vector<Complex> target(rows + columns);
   std::vector<double> scales;
   for (std::size_t i = 0; i < rows; ++i) {
-    const double scale = scales.emplace_back(amplitude_of(-heard.level_db(i, heard.along[i])) / std::sqrt(rows));
+    const double scale =
+        scales.emplace_back(amplitude_of(-heard.level_db(i, heard.along[i])) / std::sqrt(rows));
     basis(i, 0) = scale * waveguides.at(heard.times_s[i]);
     for (std::size_t m = 0; m < beats.size(); ++m)
-      basis(i, m + 1) = scale * std::exp(Complex(-beats[m].decay_per_s, kTwoPi * beats[m].offset_hz) * heard.times_s[i]);
+      basis(i, m + 1) =
+          scale * std::exp(Complex(-beats[m].decay_per_s, kTwoPi * beats[m].offset_hz) * heard.times_s[i]);
     target[i] = scale * heard.along[i];
   }
-  for (std::size_t m = 0; m < columns; ++m) basis(rows + m, m) = kRidge * amplitude_of(-power_db(heard.floor) - kFollowedDb);
-  target[rows] = basis(rows, 0);  // The waveguides are held towards their level, and the beat modes towards nothing.
+  for (std::size_t m = 0; m < columns; ++m)
+    basis(rows + m, m) = kRidge * amplitude_of(-power_db(heard.floor) - kFollowedDb);
+  target[rows] =
+      basis(rows, 0);  // The waveguides are held towards their level, and the beat modes towards nothing.
 
   Refit refit{std::move(beats), {}, 0};
-  for (int pass = 0; pass < kPasses; ++pass) {
+  for (int pass = 0; pass < passes; ++pass) {
     refit.gains = solve_least_squares(basis, target);
     double squares = 0;
     for (std::size_t i = 0; i < rows; ++i) {
@@ -101,8 +110,21 @@ Refit refit_gains(const HeardPartial& heard, const PolarisedPartial& waveguides,
   return refit;
 }
 
+// A real guitar's first partial wanders by several cents, which a player would call out of tune. Modes
+// that lie exactly on pitch can follow its level and not its wandering.
+Refit refit_on_pitch(HeardPartial heard, PolarisedPartial waveguides) {
+  for (std::size_t i = 0; i < heard.along.size(); ++i)
+    heard.along[i] = std::sqrt(std::norm(heard.along[i]) + std::exchange(heard.across_power[i], 0));
+  waveguides.held_share = waveguides.across_share;
+  std::vector<BeatMode> beats;
+  for (const double rate : {0.55, 1.8, 3.5, 8.0})
+    beats.push_back({1, 0, rate * std::max(waveguides.decay_per_s, 0.6)});
+  return refit_gains(heard, waveguides, beats, 1);
+}
+
 // Where this bridge takes too much from a partial, one more mode gives it back.
 Refit refit_partial(const HeardPartial& heard, const PolarisedPartial& waveguides) {
+  if (heard.number == 1) return refit_on_pitch(heard, waveguides);
   Refit best = refit_gains(heard, waveguides, heard.beats);
   if (heard.weight * best.error_db < kWorthAnotherModeDb) return best;
   std::vector<BeatMode> more = heard.beats;
@@ -126,30 +148,36 @@ Bridge with_strengths(Bridge bridge, std::span<const double> log_strengths) {
 }
 
 // The errors in dB of one partial's two polarisations alone, with their mean taken out.
-std::array<double, kBridgeInstants> shape_errors_db(const HeardPartial& heard, const PolarisedPartial& waveguides) {
+std::array<double, kBridgeInstants> shape_errors_db(const HeardPartial& heard,
+                                                    const PolarisedPartial& waveguides) {
   std::array<double, kBridgeInstants> errors_db;
   double mean_db = 0;
   for (int i = 0; i < kBridgeInstants; ++i) {
-    errors_db[i] = amplitude_db(std::abs(waveguides.at(heard.times_s[i]))) - heard.level_db(i, heard.along[i]);
+    errors_db[i] =
+        amplitude_db(std::abs(waveguides.at(heard.times_s[i]))) - heard.level_db(i, heard.along[i]);
     mean_db += errors_db[i] / kBridgeInstants;
   }
-  for (double& error_db : errors_db) error_db = (error_db - mean_db) * std::sqrt(heard.weight / kBridgeInstants);
+  for (double& error_db : errors_db)
+    error_db = (error_db - mean_db) * std::sqrt(heard.weight / kBridgeInstants);
   return errors_db;
 }
 
 }  // namespace
 
-Bridge fit_bridge_strengths(const GuitarDescription& guitar, Bridge bridge, std::span<const GuitarNote> heard) {
+Bridge fit_bridge_strengths(const GuitarDescription& guitar, Bridge bridge,
+                            std::span<const GuitarNote> heard) {
   std::vector<GuitarNote> notes;
   std::vector<std::pair<std::size_t, HeardPartial>> partials;
   for (const GuitarNote& note : heard) {
     for (HeardPartial& partial : heard_partials(note, kBridgeInstants))
-      if (partial.number <= static_cast<int>(kBridgePartials) && partial.weight > 0) partials.emplace_back(notes.size(), std::move(partial));
+      if (partial.number <= static_cast<int>(kBridgePartials) && partial.weight > 0)
+        partials.emplace_back(notes.size(), std::move(partial));
     notes.push_back(with_own_decay(note, kUsualOwnShare));
   }
   // The values are each mode's log strength, and last that of the whole bridge.
   const std::size_t modes = bridge.modes.size(), rows = kBridgeInstants * partials.size();
-  const auto residuals_of = [&](std::span<const double> values, std::span<double> residuals, Matrix* jacobian) {
+  const auto residuals_of = [&](std::span<const double> values, std::span<double> residuals,
+                                Matrix* jacobian) {
     const Bridge trial = with_strengths(bridge, values);
     for (std::size_t p = 0; p < partials.size(); ++p) {
       const auto& [index, partial] = partials[p];
@@ -164,10 +192,13 @@ Bridge fit_bridge_strengths(const GuitarDescription& guitar, Bridge bridge, std:
       sharper.across_pole += Complex(0, kStep);
       const auto slower_db = shape_errors_db(partial, slower), sharper_db = shape_errors_db(partial, sharper);
       for (std::size_t m = 0; m < modes; ++m) {
-        const Complex by_mode = -2 * guitar.impedance_kg_s(note.string) / waveguides.round_trip_s *
-                                admittance({{trial.modes[m]}}, waveguides.frequency_hz, bridge_position(note.string));
+        const Complex by_mode =
+            -2 * guitar.impedance_kg_s(note.string) / waveguides.round_trip_s *
+            admittance({{trial.modes[m]}}, waveguides.frequency_hz, bridge_position(note.string));
         for (int i = 0; i < kBridgeInstants; ++i) {
-          const double slope = (by_mode.real() * (slower_db[i] - errors_db[i]) + by_mode.imag() * (sharper_db[i] - errors_db[i])) / kStep;
+          const double slope = (by_mode.real() * (slower_db[i] - errors_db[i]) +
+                                by_mode.imag() * (sharper_db[i] - errors_db[i])) /
+                               kStep;
           (*jacobian)(kBridgeInstants * p + i, m) = slope;
           (*jacobian)(kBridgeInstants * p + i, modes) += slope;
         }
@@ -181,12 +212,15 @@ Bridge fit_bridge_strengths(const GuitarDescription& guitar, Bridge bridge, std:
   };
   std::vector<double> values(modes + 1);
   minimize_squares(values, rows + values.size(), residuals_of, {.iterations = 20, .least_gain = 1e-3});
-  // Modes that lie elsewhere on this guitar would fade to nothing, and the open strings would stop ringing along.
-  for (std::size_t m = 0; m < modes; ++m) values[m] = std::max(values[m], std::log(kWeakestModeShare) - values.back());
+  // Modes that lie elsewhere on this guitar would fade to nothing, and the open strings would stop ringing
+  // along.
+  for (std::size_t m = 0; m < modes; ++m)
+    values[m] = std::max(values[m], std::log(kWeakestModeShare) - values.back());
   return with_strengths(bridge, values);
 }
 
-GuitarNote split_polarisations(const GuitarDescription& guitar, const Bridge& bridge, const GuitarNote& heard) {
+GuitarNote split_polarisations(const GuitarDescription& guitar, const Bridge& bridge,
+                               const GuitarNote& heard) {
   const std::vector<HeardPartial> partials = heard_partials(heard, kInstants);
   GuitarNote best;
   double least_error_db = 1e300;
@@ -195,15 +229,18 @@ GuitarNote split_polarisations(const GuitarDescription& guitar, const Bridge& br
     note.beats.clear();
     double error_db = 0;
     for (const HeardPartial& partial : partials) {
-      const Refit refit = refit_partial(partial, polarise(guitar, bridge, note, partial.number, guitar.split_cents));
+      const Refit refit =
+          refit_partial(partial, polarise(guitar, bridge, note, partial.number, guitar.split_cents));
       const Complex lead = refit.gains.front();
       note.partials[partial.number - 1].level_db += amplitude_db(std::abs(lead));
       note.partials[partial.number - 1].phase_rad += std::arg(lead);
       for (std::size_t m = 0; m < refit.beats.size(); ++m) {
         const BeatMode& beat = refit.beats[m];
-        note.beats.push_back({beat.partial, beat.offset_hz, beat.decay_per_s, refit.gains[m + 1] / lead, beat.across / lead});
+        note.beats.push_back(
+            {beat.partial, beat.offset_hz, beat.decay_per_s, refit.gains[m + 1] / lead, beat.across / lead});
       }
-      error_db += partial.weight * refit.error_db + kWorthAnotherModeDb * static_cast<double>(refit.beats.size());
+      error_db +=
+          partial.weight * refit.error_db + kWorthAnotherModeDb * static_cast<double>(refit.beats.size());
     }
     if (error_db < least_error_db) best = std::move(note);
     least_error_db = std::min(least_error_db, error_db);
