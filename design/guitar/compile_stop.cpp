@@ -46,10 +46,11 @@ double hold_first_partial(GuitarNote& note, double frequency_hz, const StopConte
 }
 
 /// What drives the string across the top: its share of every partial, less the held share of the first.
-std::vector<float> across_taps(const StopModel& stop, double across_share, double held_share) {
+std::vector<float> across_taps(const StopModel& stop, double across_share, double held_share,
+                               double rate_hz) {
   const double omega = stop.loop.omega;
   const PartialDrive held{omega, -held_share * spectrum_at(stop.partial_taps, std::array{omega}).front(), 1};
-  std::vector<float> taps = design_partial_taps(std::array{held}, kTwoPi / omega);
+  std::vector<float> taps = design_partial_taps(std::array{held}, kTwoPi / omega, rate_hz);
   taps.resize(std::max(taps.size(), stop.partial_taps.size()));
   for (std::size_t n = 0; n < stop.partial_taps.size(); ++n)
     taps[n] += static_cast<float>(across_share) * stop.partial_taps[n];
@@ -122,7 +123,7 @@ StopModel compile_stop(GuitarNote note, double frequency_hz, int harmonic, const
     stop.filter_delay_samples[bend + kDeepestBendSemitones] = static_cast<float>(
         filter_delay_samples(stop.loop, std::min(stop.loop.omega * std::exp2(bend / 12.0), 3.0)));
   stop.partial_taps = std::move(string.partial_taps);
-  stop.across_taps = across_taps(stop, guitar.across_share, held_share);
+  stop.across_taps = across_taps(stop, guitar.across_share, held_share, context.rate_hz);
   stop.left_gain = string.left_gain;
   stop.right_gain = string.right_gain;
   stop.beats = std::move(string.beats);

@@ -64,11 +64,16 @@ void ResonatorBank::bend(double ratio) noexcept {
     ResonatorPack& pack = packs_[i / kLanes];
     const std::size_t lane = i % kLanes;
     const float bent = chord_squared(std::min<double>(omegas_[i] * ratio, kHighestBentOmega));
-    // The low state swings in proportion to the chord; rescaling it keeps the amplitude.
-    const float growth = std::sqrt(bent / pack.chord_squared[lane]);
-    pack.low[lane] *= growth;
+    // low = r sin(omega) quadrature - (1 - r cos(omega)) band. Keeping the quadrature keeps the
+    // amplitude exactly; anything less lets a shaken wheel pump the resonator up.
+    const float old = pack.chord_squared[lane], loss = pack.loss[lane];
+    const float growth = std::sqrt(bent * (4 - bent) / std::max(old * (4 - old), 1e-12F));
+    const float shear = growth * (loss + (1 - loss) * old / 2) - (loss + (1 - loss) * bent / 2);
+    pack.low[lane] = growth * pack.low[lane] + shear * pack.band[lane];
     pack.left_low[lane] /= growth;
     pack.right_low[lane] /= growth;
+    pack.left_band[lane] -= shear * pack.left_low[lane];
+    pack.right_band[lane] -= shear * pack.right_low[lane];
     pack.chord_squared[lane] = bent;
   }
 }

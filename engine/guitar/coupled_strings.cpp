@@ -1,7 +1,9 @@
 #include "engine/guitar/coupled_strings.h"
 
 #include <algorithm>
+#include <bit>
 #include <cmath>
+#include <cstdint>
 #include <tuple>
 #include <utility>
 
@@ -9,6 +11,7 @@ namespace aliquot {
 namespace {
 
 constexpr int kTapsAhead = 2;  // Of the interpolator's taps, those that are newer than its place.
+constexpr double kContactS = 0.012;
 constexpr double kShortestDelay = kTapsAhead + 1;
 
 double unbounded_delay_samples(const StopModel& stop, float semitones) noexcept {
@@ -69,6 +72,7 @@ void CoupledStrings::Reader::place(double delay_samples) noexcept {
 
 CoupledStrings::CoupledStrings(const GuitarModel& model)
     : model_(model),
+      contact_step_(static_cast<float>(kTickFrames / (kContactS * model.rate_hz))),
       lanes_(waveguide_pack_lanes()),
       groups_(2 * kGuitarVoices / lanes_),
       bridge_(model.bridge) {
@@ -79,16 +83,16 @@ CoupledStrings::CoupledStrings(const GuitarModel& model)
     longest_line = std::max(longest_line, line_length(stop));
   }
   for (Group& group : groups_) group.pack.dispersion.resize(most_sections);
-  for (Loop& loop : loops_) {
-    loop.polarisations[0] = {BlockDelay(longest_line), 0, kAlongCoupling};
-    loop.polarisations[1] = {BlockDelay(longest_line), 0, 1};
-  }
+  for (Loop& loop : loops_)
+    for (Polarisation& polarisation : loop.polarisations) polarisation.line = BlockDelay(longest_line);
 }
 
 void CoupledStrings::start(int voice, const StopModel& stop, float semitones) noexcept {
   Loop& loop = loops_[voice];
   loop.stop = &stop;
-  loop.peak = 0;
+  loop.peak = loop.contact_progress = 0;
+  loop.contact_target = 1;
+  loop.contact = {};
   for (int side = 0; side < 2; ++side) {
     Polarisation& polarisation = loop.polarisations[side];
     const double extra_samples = side * stop.split_samples;
@@ -113,6 +117,20 @@ void CoupledStrings::reset() noexcept {
   bridge_.reset();
 }
 
+void CoupledStrings::tick() noexcept {
+  bool has_moved = false;
+  for (Loop& loop : loops_) {
+    if (loop.stop == nullptr || (loop.contact.step == 0 && loop.contact_progress == loop.contact_target))
+      continue;
+    const float start = smooth_step(loop.contact_progress);
+    loop.contact_progress = std::clamp(loop.contact_target, loop.contact_progress - contact_step_,
+                                       loop.contact_progress + contact_step_);
+    loop.contact = {start, (smooth_step(loop.contact_progress) - start) / kTickFrames, 0};
+    has_moved = true;
+  }
+  if (has_moved) regroup();
+}
+
 void CoupledStrings::regroup() noexcept {
   for (Group& group : groups_) {
     group.is_active = false;
@@ -128,7 +146,8 @@ void CoupledStrings::regroup() noexcept {
     group.pack.dispersion_sections =
         std::max(group.pack.dispersion_sections, static_cast<int>(stop->loop.dispersion.size()));
     const GuitarStringModel& string = model_.strings[stop->string];
-    float term = string.impedance_kg_s * (1 + kAlongCoupling * kAlongCoupling);
+    const float contact = loops_[voice].contact[kTickFrames / 2];
+    float term = string.impedance_kg_s * contact * contact * (1 + kAlongCoupling * kAlongCoupling);
     for (float& sum : load) sum += std::exchange(term, term * string.bridge_position);
   }
   bridge_.set_load(load);
@@ -173,11 +192,14 @@ void CoupledStrings::process(const std::array<PluckForce, kGuitarVoices>& forces
       if (group.is_active) filter_waveguide_pack(group.pack, group.waves.data(), count);
     motion_ = {};
     for (int voice = 0; voice < kGuitarVoices; ++voice)
-      if (loops_[voice].stop != nullptr) arrive(voice, count);
+      if (loops_[voice].stop != nullptr) arrive(voice, tick_phase + first, count);
     bridge_.process(motion_, count);
-    for (int voice = 0; voice < kGuitarVoices; ++voice)
-      if (loops_[voice].stop != nullptr)
-        reflect(loops_[voice], forces[voice], first, left + first, right + first, count);
+    for (int voice = 0; voice < kGuitarVoices; ++voice) {
+      if (loops_[voice].stop == nullptr) continue;
+      PluckForce force = forces[voice];
+      if (force[0] != nullptr) force = {force[0] + first, force[1] + first};
+      reflect(loops_[voice], force, tick_phase + first, left + first, right + first, count);
+    }
   }
   if (tick_phase + frames == kTickFrames)
     for (Loop& loop : loops_) loop.from = loop.to;
@@ -215,7 +237,7 @@ void CoupledStrings::read_lines(int voice, int tick_phase, int frames) noexcept 
   }
 }
 
-void CoupledStrings::arrive(int voice, int frames) noexcept {
+void CoupledStrings::arrive(int voice, int tick_phase, int frames) noexcept {
   auto& [along, across] = loops_[voice].polarisations;
   const Lanes* const waves = group_of(voice).waves.data();
   for (int t = 0, lane = lane_of(voice, 0); t < frames; ++t) {
@@ -223,34 +245,43 @@ void CoupledStrings::arrive(int voice, int frames) noexcept {
     across.wave[t] = waves[t][lane + 1];
   }
   const float position = model_.strings[loops_[voice].stop->string].bridge_position;
+  const Ramp contact = loops_[voice].contact;
   for (int t = 0; t < frames; ++t) {
-    const float force = kAlongCoupling * along.wave[t] + across.wave[t];
+    const float force = contact[tick_phase + t] * (kAlongCoupling * along.wave[t] + across.wave[t]);
     motion_[0][t] += force;
     motion_[1][t] += position * force;
   }
 }
 
-void CoupledStrings::reflect(Loop& loop, PluckForce force, int first_frame, float* left, float* right,
+void CoupledStrings::reflect(Loop& loop, PluckForce force, int tick_phase, float* left, float* right,
                              int frames) noexcept {
   const GuitarStringModel& string = model_.strings[loop.stop->string];
-  for (int side = 0; side < 2; ++side) {
-    Polarisation& polarisation = loop.polarisations[side];
-    float* __restrict const wave = polarisation.wave.data();
-    const float heave_gain = string.impedance_kg_s * polarisation.coupling,
-                rock_gain = heave_gain * string.bridge_position;
-    for (int t = 0; t < frames; ++t) wave[t] -= heave_gain * motion_[0][t] + rock_gain * motion_[1][t];
-    if (force[side] != nullptr)
-      for (int t = 0; t < frames; ++t) wave[t] += force[side][first_frame + t];
-    polarisation.line.write(wave, frames);
+  const float impedance = string.impedance_kg_s, position = string.bridge_position;
+  const Ramp contact = loop.contact;
+  float* __restrict const along = loop.polarisations[0].wave.data();
+  float* __restrict const across = loop.polarisations[1].wave.data();
+  for (int t = 0; t < frames; ++t) {
+    const float yield = impedance * contact[tick_phase + t] * (motion_[0][t] + position * motion_[1][t]);
+    along[t] -= kAlongCoupling * yield;
+    across[t] -= yield;
   }
-  const auto& [along, across] = loop.polarisations;
+  for (int t = 0; force[0] != nullptr && t < frames; ++t) {
+    along[t] += force[0][t];
+    across[t] += force[1][t];
+  }
+  loop.polarisations[0].line.write(along, frames);
+  loop.polarisations[1].line.write(across, frames);
+
+  // Floats that are not negative compare as their bits do, and unlike floats those vectorise.
+  auto peak = std::bit_cast<std::int32_t>(loop.peak);
   const float left_gain = loop.stop->left_gain, right_gain = loop.stop->right_gain;
   for (int t = 0; t < frames; ++t) {
-    const float wave = along.wave[t] + across.wave[t];
+    const float wave = along[t] + across[t];
     left[t] += left_gain * wave;
     right[t] += right_gain * wave;
+    peak = std::max(peak, std::bit_cast<std::int32_t>(std::abs(wave)));
   }
-  for (int t = 0; t < frames; ++t) loop.peak = std::max(loop.peak, std::abs(along.wave[t]));
+  loop.peak = std::bit_cast<float>(peak);
 }
 
 }  // namespace aliquot

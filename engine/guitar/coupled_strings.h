@@ -6,6 +6,7 @@
 #include "engine/dsp/block_delay.h"
 #include "engine/dsp/waveguide_pack.h"
 #include "engine/guitar/guitar_model.h"
+#include "engine/output/glide.h"
 
 namespace aliquot {
 
@@ -19,8 +20,12 @@ class CoupledStrings {
 
   /// Puts a string at rest on the bridge, `semitones` away from the stop's pitch.
   void start(int voice, const StopModel& stop, float semitones) noexcept;
+
+  /// Eases the string off the bridge, after which stop() makes no click.
+  void detach(int voice) noexcept { loops_[voice].contact_target = 0; }
   void stop(int voice) noexcept;
   void reset() noexcept;
+  void tick() noexcept;
 
   /// Between ticks. The length changes over the coming tick. Returns the bend that is within reach.
   float bend(int voice, float semitones) noexcept;
@@ -50,7 +55,6 @@ class CoupledStrings {
   struct Polarisation {
     BlockDelay line;
     int extra_samples = 0;
-    float coupling = 0;
     alignas(64) std::array<float, kTickFrames> wave{};
   };
 
@@ -58,6 +62,10 @@ class CoupledStrings {
     const StopModel* stop = nullptr;
     Reader from, to;
     float peak = 0;
+
+    /// How firmly the string is on the bridge. Joining a moving bridge at once would send it a step.
+    float contact_progress = 0, contact_target = 0;
+    Ramp contact{};
     std::array<Polarisation, 2> polarisations;
   };
 
@@ -71,10 +79,11 @@ class CoupledStrings {
   int lane_of(int voice, int polarisation) const noexcept { return (2 * voice + polarisation) % lanes_; }
   void regroup() noexcept;
   void read_lines(int voice, int tick_phase, int frames) noexcept;
-  void arrive(int voice, int frames) noexcept;
-  void reflect(Loop& loop, PluckForce force, int first_frame, float* left, float* right, int frames) noexcept;
+  void arrive(int voice, int tick_phase, int frames) noexcept;
+  void reflect(Loop& loop, PluckForce force, int tick_phase, float* left, float* right, int frames) noexcept;
 
   const GuitarModel& model_;
+  float contact_step_;
   int lanes_;
   std::vector<Group> groups_;
   std::array<Loop, kGuitarVoices> loops_;

@@ -65,7 +65,10 @@ void GuitarVoices::add_release_noise(int index, float speed) noexcept {
   if (!is_silent_) diffuse_.add(model_.strings[voices_[index].string].release_noise, amplitude * amplitude);
 }
 
-void GuitarVoices::end(int index) noexcept { voices_[index].ending = std::max(voices_[index].ending, 0.0F); }
+void GuitarVoices::end(int index) noexcept {
+  voices_[index].ending = std::max(voices_[index].ending, 0.0F);
+  strings_.detach(index);
+}
 
 void GuitarVoices::reset() noexcept {
   for (PluckVoice& pluck : plucks_) pluck.stop();
@@ -111,6 +114,7 @@ void GuitarVoices::tick() noexcept {
     plucks_[index].stop();
     strings_.stop(index);
   }
+  strings_.tick();
   diffuse_.tick();
   if (--ticks_until_measure_ <= 0) measure();
 }
