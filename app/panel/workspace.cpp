@@ -19,6 +19,7 @@ constexpr std::size_t kMostMessages = 40;
 constexpr double kMeterFallDbPerS = 30;
 constexpr double kQuietBeforeWritingS = 1;
 constexpr double kLongestUnwrittenS = 30;
+constexpr double kCountingIntervalS = 2;
 constexpr double kEndOfTurnS = 0.7;
 constexpr double kSettingsIntervalS = 1;
 constexpr int kFirstModeMessage = 120;
@@ -136,6 +137,12 @@ void Workspace::read_meters(double elapsed_s) {
   for (const int side : {0, 1}) {
     has_clipped |= meters.peaks[side] > Limiter::kKnee;
     meters.peaks[side] = std::max(meters.peaks[side], fall * before.peaks[side]);
+  }
+  // Figures that changed in every frame could not be read, and would keep an idle window painting.
+  if (updated_s_ - counted_s_ < kCountingIntervalS) {
+    meters = {meters.peaks, before.load, before.dropouts};
+  } else {
+    counted_s_ = updated_s_;
   }
   activity = devices.output ? stage().sound().activity() : Activity{};
 

@@ -105,7 +105,8 @@ class Workspace {
   int sounding_piece_number_ = 0;
   DeviceRequest requested_devices_;
   std::string saved_settings_;
-  double updated_s_ = 0, heard_s_ = 0, turned_s_ = 0, captured_s_ = 0, settings_checked_s_ = 0;
+  double updated_s_ = 0, counted_s_ = 0, heard_s_ = 0, turned_s_ = 0, captured_s_ = 0,
+         settings_checked_s_ = 0;
 };
 
 }  // namespace aliquot::panel

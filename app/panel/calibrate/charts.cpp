@@ -14,7 +14,7 @@ namespace aliquot::panel {
 namespace {
 
 constexpr double kRateHz = 48000;
-constexpr double kBodySpanDb = 50;
+constexpr double kBodySpanDb = 50, kTargetSpanDb = 100;
 constexpr double kBodySmoothingOctaves = 1.0 / 12;
 
 const Axis kFrequencyAxis{"Hz", 25, 16000, Axis::Scale::kLogarithmic};
@@ -32,13 +32,16 @@ Axis fitted(Axis axis, const std::vector<Chart::Trace>& traces) {
   return axis;
 }
 
-Chart chart_by_key(const Preset& preset, const Axis& y, double (*value_of)(const NoteDescription&)) {
-  Chart::Trace trace{"", colour::kBrass, true};
-  for (const NoteDescription* note : described_notes(preset))
-    trace.points.push_back({static_cast<double>(note->key), value_of(*note)});
+Chart chart_by_key(const Preset& preset, const KeySet& measured, const Axis& y,
+                   double (*value_of)(const NoteDescription&)) {
+  std::vector<Chart::Trace> traces = {{"", measured.any() ? colour::kFaint : colour::kBrass, true},
+                                      {measured.any() ? "yours" : "", colour::kIvory, true}};
+  for (const NoteDescription* note : described_notes(preset)) {
+    traces[measured[note->key] ? 1 : 0].points.push_back({static_cast<double>(note->key), value_of(*note)});
+  }
   const bool is_piano = preset.kind == InstrumentKind::kPiano;
   return {
-      {"", is_piano ? 19.0 : 34.0, is_piano ? 113.0 : 90.0, Axis::Scale::kKeys}, fitted(y, {trace}), {trace}};
+      {"", is_piano ? 19.0 : 34.0, is_piano ? 113.0 : 90.0, Axis::Scale::kKeys}, fitted(y, traces), traces};
 }
 
 LoopFilter loop_filter_of(const NoteDescription& note) {
@@ -64,7 +67,7 @@ void Chart::draw(Rect area) const {
   Plot plot(area, x, y);
   for (const Trace& trace : traces) {
     trace.is_dotted ? plot.dots(trace.points, trace.colour, trace.name)
-                    : plot.line(trace.points, trace.colour, trace.name);
+                    : plot.line(trace.points, trace.colour, trace.name, trace.thickness);
   }
 }
 
@@ -100,13 +103,13 @@ Chart decay_chart(const NoteDescription& note, std::span<const DecayPoint> measu
   return {{"Hz", 0, highest_hz}, fitted({"Decay, 1/s", 1, 4, Axis::Scale::kLogarithmic}, traces), traces};
 }
 
-Chart inharmonicity_chart(const Preset& preset) {
-  return chart_by_key(preset, {"Inharmonicity B, millionths", 50, 500, Axis::Scale::kLogarithmic},
+Chart inharmonicity_chart(const Preset& preset, const KeySet& measured) {
+  return chart_by_key(preset, measured, {"Inharmonicity, ppm", 50, 500, Axis::Scale::kLogarithmic},
                       [](const NoteDescription& note) { return std::max(1e6 * note.inharmonicity, 1.0); });
 }
 
-Chart tuning_chart(const Preset& preset) {
-  return chart_by_key(preset, {"Recorded tuning, cents", -10, 10}, [](const NoteDescription& note) {
+Chart tuning_chart(const Preset& preset, const KeySet& measured) {
+  return chart_by_key(preset, measured, {"Tuning, cents", -10, 10}, [](const NoteDescription& note) {
     return 1200 * std::log2(note.frequency_hz / 440) - 100 * (note.key - 69);
   });
 }
@@ -116,7 +119,7 @@ Chart body_chart(const Body& body, const Response* target) {
   const std::size_t frames = target != nullptr ? target->frames() : static_cast<std::size_t>(rate_hz);
   std::vector<Chart::Trace> traces;
   if (target != nullptr)
-    traces.push_back(spectrum_trace("target", colour::kIvory, target->channels[0], rate_hz));
+    traces.emplace_back(spectrum_trace("target", colour::kFaint, target->channels[0], rate_hz)).thickness = 5;
   const std::vector<float> played =
       play_impulse(compile_body(body, nullptr, {}, rate_hz), rate_hz, frames).channels[0];
   traces.push_back(spectrum_trace(target != nullptr ? "fit" : "", colour::kBrass,
@@ -124,7 +127,9 @@ Chart body_chart(const Body& body, const Response* target) {
   double top_db = -HUGE_VAL;
   for (const Point& point : traces.back().points) top_db = std::max(top_db, point.y + 6);
   if (!std::isfinite(top_db)) top_db = 0;
-  return {kFrequencyAxis, {"Body, left channel, dB", top_db - kBodySpanDb, top_db}, traces};
+  return {kFrequencyAxis,
+          {"Body, left channel, dB", top_db - (target != nullptr ? kTargetSpanDb : kBodySpanDb), top_db},
+          traces};
 }
 
 Chart resonance_chart(const Preset& preset) {
@@ -136,8 +141,7 @@ Chart resonance_chart(const Preset& preset) {
     for (const BridgeMode& mode : preset.bridge.value_or(Bridge{}).modes)
       add(mode.frequency_hz, kPi * mode.frequency_hz / mode.q);
     return {kFrequencyAxis,
-            fitted({"Bridge modes, which couple the strings: T60, s", 0.05, 0.5, Axis::Scale::kLogarithmic},
-                   {modes}),
+            fitted({"Bridge modes: T60, s", 0.05, 0.5, Axis::Scale::kLogarithmic}, {modes}),
             {modes}};
   }
   const SympatheticModel bank = compile_piano_model(preset, kRateHz).sympathetic;

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <bitset>
 #include <string>
 #include <vector>
 
@@ -16,6 +17,7 @@ struct Chart {
     ImU32 colour = 0;
     bool is_dotted = false;
     std::vector<Point> points{};
+    float thickness = 1.6F;
   };
 
   Axis x, y;
@@ -30,8 +32,10 @@ std::vector<const NoteDescription*> described_notes(const Preset& preset);
 /// One note's decay polynomial and loop filter, with the rates in `measured` if there are any.
 Chart decay_chart(const NoteDescription& note, std::span<const DecayPoint> measured);
 
-Chart inharmonicity_chart(const Preset& preset);
-Chart tuning_chart(const Preset& preset);
+/// The keys in `measured` stand out from those that came from the base preset.
+using KeySet = std::bitset<kMidiKeys>;
+Chart inharmonicity_chart(const Preset& preset, const KeySet& measured);
+Chart tuning_chart(const Preset& preset, const KeySet& measured);
 
 /// The preset's body, against the response that it was fitted to if that is given.
 Chart body_chart(const Body& body, const Response* target);

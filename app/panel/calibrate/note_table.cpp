@@ -65,7 +65,7 @@ void draw_note_table(std::span<Workbench::Note> notes, std::size_t& selected, bo
     ImGui::PushStyleVar(ImGuiStyleVar_FramePadding, {8, 2});
     ImGui::TableSetupScrollFreeze(0, 1);
     constexpr std::array<std::pair<const char*, float>, 5> kColumns = {
-        {{"", 22}, {"Recording", 0}, {"Key", 50}, {"Velocity", 58}, {"Error", 54}}};
+        {{"", 22}, {"Recording", 0}, {"Key", 50}, {"Velocity", 66}, {"Error", 54}}};
     for (const auto& [name, width] : kColumns) {
       ImGui::TableSetupColumn(
           name, width > 0 ? ImGuiTableColumnFlags_WidthFixed : ImGuiTableColumnFlags_WidthStretch, width);

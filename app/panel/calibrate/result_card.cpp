@@ -11,8 +11,10 @@ void ResultCard::follow_instrument() {
   if (charted_ == workspace_.draft().base || charting_.is_running()) return;
   charted_ = workspace_.draft().base;
   charted_key_ = -1;
-  inharmonicity_ = inharmonicity_chart(*charted_);
-  tuning_ = tuning_chart(*charted_);
+  KeySet measured;
+  for (int key = 0; key < kMidiKeys; ++key) measured[key] = !bench_.measured_decays(key).empty();
+  inharmonicity_ = inharmonicity_chart(*charted_, measured);
+  tuning_ = tuning_chart(*charted_, measured);
   charting_.start("", [this, preset = charted_](const Job::Progress&) {
     return [this, body = body_chart(preset->body, nullptr), resonance = resonance_chart(*preset)] {
       body_ = body;

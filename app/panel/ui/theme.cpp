@@ -81,7 +81,8 @@ void apply_theme() {
   };
   paint(kIvory, {ImGuiCol_Text});
   paint(kFaint, {ImGuiCol_TextDisabled, ImGuiCol_ScrollbarGrabHovered, ImGuiCol_ScrollbarGrabActive});
-  paint(kCard, {ImGuiCol_WindowBg, ImGuiCol_PopupBg, ImGuiCol_TableHeaderBg});
+  paint(kCard, {ImGuiCol_WindowBg});
+  paint(mixed(kCard, kControl, 0.35F), {ImGuiCol_PopupBg});
   paint(0, {ImGuiCol_ChildBg, ImGuiCol_ScrollbarBg, ImGuiCol_TableRowBg});
   paint(kControl, {ImGuiCol_FrameBg, ImGuiCol_Button, ImGuiCol_Header});
   paint(kHovered,

@@ -22,6 +22,7 @@ inline constexpr ImU32 kAlarm = IM_COL32(238, 104, 92, 255);
 
 inline constexpr float kGap = 12;
 inline constexpr float kRounding = 8;
+inline constexpr float kLabelWidth = 132;
 inline constexpr float kControlHeight = 29;
 
 /// In the order in which load_fonts() adds them.

@@ -156,7 +156,7 @@ std::optional<std::size_t> picker(const std::string& label, const std::string& c
   Rect box = remaining_area().cut_top(kControlHeight);
   if (!label.starts_with("##")) {
     const Rect caption = box.cut_left(
-        std::max(std::min(0.45F * box.width, 110.0F), ImGui::CalcTextSize(label.c_str()).x + 12));
+        std::max(std::min(0.5F * box.width, kLabelWidth), ImGui::CalcTextSize(label.c_str()).x + 12));
     draw_text({caption.x, caption.centre().y}, label, colour::kIvory);
   }
   ImDrawList& canvas = *ImGui::GetWindowDrawList();
@@ -227,11 +227,15 @@ void draw_level_bar(Rect area, float amplitude) {
     canvas.AddRectFilled(lit.min(), lit.max(), amplitude > 0.85F ? colour::kAlarm : colour::kBrass, 2);
 }
 
+std::string capitalised(std::string text) {
+  if (!text.empty()) text[0] = static_cast<char>(std::toupper(static_cast<unsigned char>(text[0])));
+  return text;
+}
+
 std::string as_sentence(std::string message) {
   if (message.empty()) return message;
   const bool starts_with_file_name = message.find_first_of("./_") < message.find(' ');
-  if (!starts_with_file_name)
-    message[0] = static_cast<char>(std::toupper(static_cast<unsigned char>(message[0])));
+  if (!starts_with_file_name) message = capitalised(message);
   return message.ends_with('.') || message.ends_with('?') ? message : message + '.';
 }
 

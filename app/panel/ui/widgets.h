@@ -82,6 +82,8 @@ bool integer_slider(const std::string& label, int& value, int low, int high, int
 float level_share(float amplitude, float floor_db = -60);
 void draw_level_bar(Rect area, float amplitude);
 
+std::string capitalised(std::string text);
+
 /// A message as the terminal gets it, with a capital and a full stop.
 std::string as_sentence(std::string message);
 

@@ -17,7 +17,8 @@ void pick_number(const std::string& label, int& value, const std::vector<int>& c
 void fact(const std::string& label, const std::string& value) {
   const Rect line = take_strip(18);
   draw_text(line.min(), label, colour::kMuted, Font::kBody, {0, 0});
-  draw_text({line.x + 110, line.y}, value, colour::kIvory, Font::kBody, {0, 0}, line.width - 110);
+  draw_text({line.x + kLabelWidth, line.y}, value, colour::kIvory, Font::kBody, {0, 0},
+            line.width - kLabelWidth);
 }
 
 class DevicesView final : public View {

@@ -17,7 +17,7 @@ double tidied(const ParameterInfo& row, double value) {
 void draw_menu(Workspace& workspace, const ParameterInfo& row) {
   static std::string typed;
   if (!ImGui::BeginPopupContextItem(std::string(row.name).c_str())) return;
-  heading(fmt::format("{}: {} {}", row.label, row.range_text(), row.unit));
+  paragraph(fmt::format("{}: {} {}", row.label, row.range_text(), row.unit), colour::kMuted, Font::kSmall);
   if (ImGui::IsWindowAppearing()) {
     typed = row.format(workspace.draft().voicing.get(row.id));
     ImGui::SetKeyboardFocusHere();
@@ -41,6 +41,7 @@ void draw_menu(Workspace& workspace, const ParameterInfo& row) {
       workspace.link_controller(row.id, std::nullopt);
     tooltip("Give the controller back to the instrument");
   }
+  if (ImGui::IsKeyPressed(ImGui::GetKeyIndex(ImGuiKey_Escape))) ImGui::CloseCurrentPopup();
   ImGui::EndPopup();
 }
 

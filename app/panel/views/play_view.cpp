@@ -16,6 +16,7 @@ namespace {
 
 constexpr double kSpectrumFloorDb = -100;
 constexpr double kSpectrumFallDbPerS = 70;
+constexpr int kSpectrumPadding = 4;
 constexpr int kSpectrumPoints = 320;
 
 class PlayView final : public View {
@@ -88,12 +89,12 @@ class PlayView final : public View {
     std::vector<std::complex<double>> bins;
     if (workspace_.devices.output && peak_of(samples) > 0) {
       for (std::size_t i = 0; i < samples.size(); ++i) samples[i] *= static_cast<float>(window_[i]);
-      bins = real_fft(std::span<const float>(samples), samples.size());
+      bins = real_fft(std::span<const float>(samples), kSpectrumPadding * samples.size());
     }
     const auto size = static_cast<double>(samples.size());
     const auto bin_at = [&](double point) {
-      return static_cast<std::size_t>(std::lround(frequency.value_at(point / (kSpectrumPoints - 1)) * size /
-                                                  workspace_.stage().rate_hz()));
+      return static_cast<std::size_t>(std::lround(frequency.value_at(point / (kSpectrumPoints - 1)) *
+                                                  kSpectrumPadding * size / workspace_.stage().rate_hz()));
     };
     bool is_visible = false;
     for (int i = 0; i < kSpectrumPoints; ++i) {

@@ -7,7 +7,8 @@ namespace aliquot::panel {
 void draw_job(Job& job) {
   Rect line = remaining_area().cut_top(kControlHeight);
   const Rect cancel = line.cut_right(80, kGap);
-  draw_text({line.x, line.y + 8}, job.label(), colour::kIvory, Font::kBody, {0, 0.5F}, line.width - 50);
+  draw_text({line.x, line.y + 8}, capitalised(job.label()), colour::kIvory, Font::kBody, {0, 0.5F},
+            line.width - 50);
   draw_text({line.right(), line.y + 8}, fmt::format("{:.0f}%", 100 * job.fraction()), colour::kMuted,
             Font::kBody, {1, 0.5F});
   Rect bar = line.cut_bottom(5);

@@ -1,0 +1,220 @@
+// Drives the real window under Xvfb, with a real JACK server. Places are those of the 1280 by 720 layout.
+
+#include <gmock/gmock.h>
+
+#include <csignal>
+#include <fstream>
+
+#include "app/files/midi_piece.h"
+#include "app/files/peak.h"
+#include "app/files/sound_file.h"
+#include "app/panel/model/midi_capture.h"
+#include "design/io/text_file.h"
+#include "tests/support/sandbox.h"
+
+namespace aliquot::test {
+namespace {
+
+using testing::HasSubstr;
+
+struct Place {
+  int x, y;
+};
+constexpr Place kKeyA4{647, 672};
+constexpr Place kRecordButton{1210, 30};
+constexpr Place kUseFolderButton{372, 585};
+constexpr Place kCalibrateButton{385, 553};
+constexpr Place kDiscardButton{545, 392};
+constexpr Place kDecaySlider{440, 261};
+constexpr Place kBodySizeSlider{796, 161};
+constexpr Place kVolumeSlider{1160, 161};
+
+Place preset_row(int row) { return {100, 108 + 29 * row}; }
+
+class PanelWindow : public testing::Test {
+ protected:
+  void SetUp() override {
+    for (const char* program : {"Xvfb", "xdotool", "jackd"}) SKIP_WITHOUT_PROGRAM(program);
+    sandbox_.start_display("1280x720");
+  }
+
+  void open(const Words& flags = {}) {
+    program_ = sandbox_.start_aliquot(flags);
+    ASSERT_TRUE(eventually([this] {
+      window_ = trim(xdotool({"search", "--onlyvisible", "--name", " - Aliquot$"}));
+      return !window_.empty();
+    })) << program_->errors();
+    xdotool({"windowmove", window_, "0", "0", "windowfocus", "--sync", window_, "sleep", "0.5"});
+  }
+
+  std::string xdotool(Words words) const {
+    words.insert(words.begin(), "xdotool");
+    return sandbox_.run(words)->output();
+  }
+
+  // The pauses let even a starved window draw a frame between two actions.
+  void point_at(Place place) const {
+    xdotool({"mousemove", std::to_string(place.x), std::to_string(place.y), "sleep", "0.4"});
+  }
+  void click(Place place, const std::string& hold_s = "0.3") const {
+    point_at(place);
+    xdotool({"mousedown", "1", "sleep", hold_s, "mouseup", "1", "sleep", "0.4"});
+  }
+  void press(const std::string& keys) const { xdotool({"key", keys, "sleep", "0.8"}); }
+  void enter(const std::string& text) const {
+    xdotool({"type", text});
+    press("Return");
+  }
+  void drag(Place from, int distance) const {
+    point_at(from);
+    xdotool({"mousedown", "1", "sleep", "0.3"});
+    for (int step = 1; step <= 8; ++step)
+      xdotool({"mousemove_relative", "--", std::to_string(distance / 8), "0", "sleep", "0.05"});
+    xdotool({"sleep", "0.2", "mouseup", "1"});
+  }
+
+  bool has_title(const std::string& preset) const {
+    return eventually([&] { return xdotool({"getwindowname", window_}) == preset + " - Aliquot\n"; });
+  }
+
+  Audio latest_take() const {
+    return read_sound_file(panel::newest_files_in(sandbox_ / "Music/Aliquot").at(0));
+  }
+
+  void render_notes(const std::string& folder) const {
+    std::filesystem::create_directory(sandbox_ / folder);
+    for (const auto& [name, key] : {std::pair("C5", 72), {"G5", 79}}) {
+      const auto number = static_cast<std::uint8_t>(key);
+      std::ofstream(sandbox_ / "note.mid")
+          << encode_midi_file(std::vector<Cue>{{0.1, {0x90, number, 80}}, {2, {0x80, number, 64}}});
+      ASSERT_EQ(
+          sandbox_.run_aliquot({"render", "note.mid", "-o", folder + "/" + name + ".wav", "--dry"})->wait(),
+          0);
+    }
+  }
+
+  Sandbox sandbox_;
+  std::unique_ptr<Process> program_;
+  std::string window_;
+};
+
+TEST_F(PanelWindow, PlaysRecordsCalibratesSavesAndRemembers) {
+  sandbox_.start_jack();
+  render_notes("notes");
+  open();
+  ASSERT_TRUE(program_->says("playing through jack"));
+
+  click(kRecordButton);
+  ASSERT_TRUE(program_->says("recording to"));
+  const auto listener = sandbox_.start({"jack_rec", "-f", "speakers.wav", "-d", "3", "aliquot:outport 0"});
+  click(kKeyA4, "2");
+  listener->wait();
+  click(kRecordButton);
+  ASSERT_TRUE(program_->says("recorded"));
+  for (const Audio& heard : {read_sound_file(sandbox_ / "speakers.wav"), latest_take()}) {
+    EXPECT_GT(peak_of(heard.channels[0]), 0.01);
+    EXPECT_NEAR(cents_from(440, heard, 0, -0.0), 0, 10);
+  }
+
+  const std::string listing = sandbox_.run_aliquot({"presets"})->output();
+  const std::vector<std::string_view> rows = split(listing, '\n');
+  const int row = rows[0].starts_with("grand ") ? 1 : 0;
+  click(preset_row(row));
+  ASSERT_TRUE(has_title(std::string(split_words(rows[row])[0])));
+
+  press("ctrl+o");
+  enter("notes");
+  click(kUseFolderButton);
+  ASSERT_TRUE(program_->says("found 2 notes")) << program_->errors();
+  click(kCalibrateButton);
+  ASSERT_TRUE(
+      eventually([this] { return program_->errors().find("calibrated from") != std::string::npos; }, 200))
+      << program_->errors();
+  ASSERT_TRUE(has_title("my-notes*"));
+  press("ctrl+s");
+  enter("parlour");
+  ASSERT_TRUE(has_title("parlour"));
+  press("ctrl+q");
+  ASSERT_EQ(program_->wait(30), 0);
+
+  open();
+  EXPECT_TRUE(has_title("parlour"));
+  EXPECT_THAT(sandbox_.run_aliquot({"presets"})->output(), HasSubstr("Calibrated from 2 recorded notes"));
+  const MidiPiece captured(panel::newest_files_in(sandbox_ / ".local/state/aliquot/played").at(0));
+  EXPECT_EQ(captured.cues().at(0).message.data1, 69);
+}
+
+/// The largest eighth difference, which a soft chord hardly has and a click is made of.
+float roughness(std::vector<float> samples) {
+  for (int order = 0; order < 8; ++order) {
+    for (std::size_t i = 0; i + 1 < samples.size(); ++i) samples[i] -= samples[i + 1];
+    samples.pop_back();
+  }
+  return peak_of(samples);
+}
+
+TEST_F(PanelWindow, DraggingSlidersThroughAHeldChordMakesNoClick) {
+  sandbox_.start_jack();
+  open({"--record", "take.wav", "--set", "decay=3"});
+  ASSERT_TRUE(program_->says("recording to"));
+  const auto take = [this] { return read_sound_file(sandbox_ / "take.wav"); };
+  press("ctrl+2");
+  xdotool({"key", "z", "c", "keydown", "a", "keydown", "d", "keydown", "g", "sleep", "1.5"});
+  const std::size_t first_frame = take().frames();
+  for (const Place slider : {kDecaySlider, kBodySizeSlider, kVolumeSlider}) drag(slider, 32);
+  sleep_seconds(1);
+  const Audio audio = take();
+  ASSERT_TRUE(has_title("grand*"));
+  ASSERT_GT(rms_between(audio, -0.5, -0.0), 1e-4) << "the chord should have rung on";
+
+  std::vector<float> dragged(audio.channels[0].begin() + first_frame, audio.channels[0].end());
+  const float step_of_one_percent = 0.01F * peak_of(dragged);
+  constexpr float kRoughnessOfAStep = 35;
+  RecordProperty("roughness_in_steps",
+                 std::to_string(roughness(dragged) / (kRoughnessOfAStep * step_of_one_percent)));
+  EXPECT_LT(roughness(dragged), kRoughnessOfAStep * step_of_one_percent);
+
+  // Neither another octave nor the loss of focus may leave a note down.
+  xdotool({"key", "x", "keyup", "a", "sleep", "0.3"});
+  xdotool({"windowunmap", window_});
+  EXPECT_TRUE(eventually([&] { return rms_between(take(), -0.3, -0.0) < 1e-6; }, 12));
+
+  program_->signal(SIGTERM);
+  ASSERT_EQ(program_->wait(30), 0);
+  const std::string values = sandbox_.run_aliquot({"parameters", "--preset", "grand-unsaved"})->output();
+  for (const char* untouched : {" decay = 3 x", " board_size = 1 x", " volume_db = 0 dB"}) {
+    EXPECT_THAT(values, testing::Not(HasSubstr(untouched)));
+  }
+}
+
+TEST_F(PanelWindow, WithNoDeviceAndDamagedSettingsItOpensAndGuardsEdits) {
+  std::filesystem::create_directories(sandbox_ / ".config/aliquot");
+  std::ofstream(sandbox_ / ".config/aliquot/settings.yaml") << "preset: [grand";
+  open();
+  EXPECT_THAT(program_->errors(), HasSubstr("settings.yaml.damaged"));
+  press("Escape");
+  press("ctrl+2");
+  drag(kDecaySlider, 40);
+  ASSERT_TRUE(has_title("grand*"));
+  press("ctrl+z");
+  ASSERT_TRUE(has_title("grand"));
+  press("ctrl+shift+z");
+  ASSERT_TRUE(has_title("grand*"));
+
+  press("ctrl+q");
+  EXPECT_TRUE(program_->is_running()) << "it should be asking about the edit";
+  program_->signal(SIGTERM);
+  EXPECT_EQ(program_->wait(30), 0);
+  EXPECT_THAT(sandbox_.run_aliquot({"parameters", "--preset", "grand-unsaved"})->output(),
+              testing::ContainsRegex(" decay = 1\\.[0-9]"));
+
+  open();
+  press("ctrl+2");
+  drag(kDecaySlider, 40);
+  press("ctrl+q");
+  click(kDiscardButton);
+  EXPECT_EQ(program_->wait(30), 0);
+}
+
+}  // namespace
+}  // namespace aliquot::test
