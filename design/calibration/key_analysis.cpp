@@ -98,7 +98,7 @@ std::optional<KeyAnalysis> analyse_key(const std::vector<NoteSource>& sources,
                               take.peak_db,
                               loudness_db(take.audio),
                               measure_map(take.audio, series.first_hz, partials_hz),
-                              hiss_by_band(take),
+                              hiss_by_band(take, series.first_hz),
                               hiss_by_partial(take, series.first_hz, partials_hz)});
   }
   return analysis;

@@ -22,10 +22,19 @@ constexpr double kCostPerNeperOffWaveguide = 0.6;
 constexpr double kWidestOffsetHz = 45;
 constexpr double kFastestDecayPerS = 45;
 
+// The onset is too quick to measure in a partial's band, and a fast mode could hide a spike there.
+std::vector<EnvelopePoint> with_start(std::vector<EnvelopePoint> points, double decay_per_s) {
+  constexpr double kWeightOfStart = 0.02;
+  const EnvelopePoint first = points.front();
+  points.push_back({0, first.power * std::exp(std::min(2 * decay_per_s * first.time_s, 1.0)), first.floor,
+                    kWeightOfStart});
+  return points;
+}
+
 class EnvelopeProblem {
  public:
   EnvelopeProblem(const PartialEnvelope& envelope, double decay_per_s)
-      : points_(envelope.points),
+      : points_(with_start(envelope.points, decay_per_s)),
         decay_per_s_(decay_per_s),
         // A slower decay than this could not be told from the stretch that was heard.
         least_decay_per_s_(
@@ -132,7 +141,7 @@ class EnvelopeProblem {
     }
   }
 
-  const std::vector<EnvelopePoint>& points_;
+  std::vector<EnvelopePoint> points_;
   std::vector<double> target_db_, root_weights_;
   double decay_per_s_, least_decay_per_s_;
 };

@@ -22,7 +22,7 @@ constexpr std::size_t kMostKnockModes = 64, kMostPhantoms = 32;
 constexpr double kTailEmphasisPerS = 0.8;
 
 constexpr double kLeastShareOfBand = 0.035;
-constexpr double kLeastTimesHiss = 25;
+constexpr double kLeastTimesHiss = 25, kLeastTimesHum = 2.5;
 constexpr double kAudibleRangeDb = 58;
 constexpr double kPhantomsBelowPitchHz = 450;
 constexpr double kPhantomsBelowDecayPerS = 6;
@@ -77,9 +77,9 @@ struct Correlations {
   double seconds = 0;
 };
 
-// For each bin, what a unit of energy there is worth, and how much the recording's own noise would give.
+// For each bin, what a unit of energy there is worth, and how much it takes to beat the recording's noise.
 struct Worth {
-  std::vector<double> per_energy, noise_energy;
+  std::vector<double> per_energy, least_energy;
 };
 
 Worth worth_by_bin(const Take& take, const Audio& residual, const PartialSeries& series, std::size_t bins) {
@@ -102,8 +102,10 @@ Worth worth_by_bin(const Take& take, const Audio& residual, const PartialSeries&
         std::clamp(1.4 * (1 + power_db(band_energy / note_energy) / kAudibleRangeDb), 0.0, 1.0);
     worth.per_energy[bin] = audibility / (band_energy + 1e-30);
     // A steady tone that is still there at the end, such as hum, counts as noise too.
-    const double late = take.late.bins[take.late.bin_at(frequency_hz)];
-    worth.noise_energy[bin] = std::max(late / 5, take.late.bins[take.late.bin_at(frequency_hz + 5)]);
+    const double steady_energy =
+        take.late.bins[take.late.bin_at(frequency_hz)] * 2 * take.late.bin_hz * residual.seconds();
+    worth.least_energy[bin] = std::max(kLeastTimesHum * steady_energy,
+                                       kLeastTimesHiss * take.late.bins[take.late.bin_at(frequency_hz + 5)]);
   }
   return worth;
 }
@@ -129,9 +131,7 @@ KnockFit fit_knock(const Take& take, const PartialSeries& series) {
       for (std::size_t bin = 0; bin < correlations.bins;
            bin += 1 + static_cast<std::size_t>(kDecaysPerS[row] / 8)) {
         const double energy = (std::norm(products[0][bin]) + std::norm(products[1][bin])) * inverse_energy;
-        if (energy * worth.per_energy[bin] <= best_share ||
-            energy < kLeastTimesHiss * worth.noise_energy[bin])
-          continue;
+        if (energy * worth.per_energy[bin] <= best_share || energy < worth.least_energy[bin]) continue;
         const double frequency_hz = static_cast<double>(bin) / kSpanS;
         if (is_phantom(frequency_hz, kDecaysPerS[row]) ? fit.phantoms.size() == kMostPhantoms
                                                        : fit.knock.size() == kMostKnockModes)

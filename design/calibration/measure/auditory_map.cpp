@@ -100,10 +100,18 @@ AuditoryMap measure_map(const Audio& audio, double first_hz, std::span<const dou
   return map;
 }
 
-MapColumn hiss_by_band(const Take& take) {
+MapColumn hiss_by_band(const Take& take, double first_hz) {
   MapColumn hiss;
   for (int band = 0; band < kMapBands; ++band) {
     hiss[band] = take.hiss_density(map_band_hz(band), half_width_hz(band)) * half_width_hz(band);
+    if (map_band_hz(band) + half_width_hz(band) > 0.8 * first_hz) continue;
+    // Under the first partial, even a tone that is left at the end is hum and not the instrument.
+    double power = 0;
+    for (std::size_t bin = 0; bin < take.late.bin_at(map_band_hz(band) + half_width_hz(band)); ++bin) {
+      power += take.late.bins[bin] * take.late.bin_hz *
+               map_band_share(band, static_cast<double>(bin) * take.late.bin_hz);
+    }
+    hiss[band] = std::max(hiss[band], power);
   }
   return hiss;
 }

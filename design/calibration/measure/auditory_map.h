@@ -51,7 +51,7 @@ AuditoryMap measure_map(const Audio& audio, double first_hz, std::span<const dou
 double partial_half_width_hz(double first_hz);
 
 /// What the take's hiss alone would put in each band of a map, and in each partial's band.
-MapColumn hiss_by_band(const Take& take);
+MapColumn hiss_by_band(const Take& take, double first_hz);
 std::vector<double> hiss_by_partial(const Take& take, double first_hz, std::span<const double> partials_hz);
 
 }  // namespace aliquot
