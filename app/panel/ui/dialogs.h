@@ -48,12 +48,8 @@ class Dialogs {
   Action draw();
 
  private:
-  struct Entry {
-    bool is_file;
-    std::string name;
-
-    auto operator<=>(const Entry&) const = default;
-  };
+  /// Whether it is a file, and its name; so folders sort first.
+  using Entry = std::pair<bool, std::string>;
 
   Action draw_question(const Question& question);
   Action draw_name_request(const NameRequest& request);

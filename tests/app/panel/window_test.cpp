@@ -168,11 +168,10 @@ TEST_F(PanelWindow, DraggingSlidersThroughAHeldChordMakesNoClick) {
   ASSERT_GT(rms_between(audio, -0.5, -0.0), 1e-4) << "the chord should have rung on";
 
   std::vector<float> dragged(audio.channels[0].begin() + first_frame, audio.channels[0].end());
-  const float step_of_one_percent = 0.01F * peak_of(dragged);
+  const float faint_step = 0.002F * peak_of(dragged);
   constexpr float kRoughnessOfAStep = 35;
-  RecordProperty("roughness_in_steps",
-                 std::to_string(roughness(dragged) / (kRoughnessOfAStep * step_of_one_percent)));
-  EXPECT_LT(roughness(dragged), kRoughnessOfAStep * step_of_one_percent);
+
+  EXPECT_LT(roughness(dragged), kRoughnessOfAStep * faint_step);
 
   // Neither another octave nor the loss of focus may leave a note down.
   xdotool({"key", "x", "keyup", "a", "sleep", "0.3"});
