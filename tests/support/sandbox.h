@@ -66,6 +66,8 @@ class Sandbox {
   Process& start_pulseaudio();
   void start_display(const std::string& size = "1280x800");
 
+  const std::string& jack_server_name() const { return environment_.at("JACK_DEFAULT_SERVER"); }
+
  private:
   ScratchFolder folder_;
   std::map<std::string, std::string> environment_;

@@ -23,6 +23,7 @@ class PlayView final : public View {
  public:
   explicit PlayView(Workspace& workspace) : workspace_(workspace) {}
 
+  void update() override { strings_.release_if_let_go(workspace_); }
   void on_shown() override { workspace_.presets = list_presets(); }
 
   void draw(Rect area) override {

@@ -19,6 +19,7 @@ void* operator new(std::size_t bytes) {
   heap_calls += is_counting ? 1 : 0;
   return std::malloc(bytes);
 }
+void* operator new(std::size_t bytes, const std::nothrow_t&) noexcept { return operator new(bytes); }
 void operator delete(void* memory) noexcept {
   heap_calls += is_counting && memory != nullptr ? 1 : 0;
   std::free(memory);
@@ -57,6 +58,34 @@ TEST(Stage, TheWholeAudioCallbackNeitherAllocatesNorFrees) {
   }
   EXPECT_GT(peak_of(left), 0.001);
   EXPECT_EQ(heap_calls, 0);
+}
+
+// Meant for ThreadSanitizer above all.
+TEST(Stage, EveryHandoverWorksWhileAnotherThreadRenders) {
+  const test::ScratchFolder folder;
+  const auto preset = std::make_shared<const Preset>(load_preset("textbook-guitar"));
+  const auto stage = std::make_unique<Stage>(preset);
+  stage->prepare({"", "", 48000});
+  std::jthread audio([&](const std::stop_token& stop) {
+    std::array<float, 64> left{}, right{};
+    for (; !stop.stop_requested(); std::this_thread::sleep_for(std::chrono::microseconds(200))) {
+      stage->render(left.data(), right.data(), left.size(), false);
+    }
+  });
+  for (int round = 0; round < 60; ++round) {
+    if (round % 20 == 0) stage->recorder().start(folder / "take.wav", 48000);
+    stage->sound().load(preset, round % 20 == 0 ? Change::kInstrument : Change::kSettings);
+    stage->player().play(std::vector<Cue>{{0, {0x91, 70, 90}}}, 0, 0.01);
+    stage->clips().play({48000, {std::vector<float>(500)}});
+    stage->metronome().set({.is_on = round % 2 == 0});
+    stage->send({0x90, 60, 90});
+    while (stage->take_played().empty()) std::this_thread::yield();
+    stage->sound().activity();
+    ASSERT_LE(peak_of(stage->meters().history()), 1);
+  }
+  stage->recorder().stop();
+  EXPECT_GT(stage->recorder().status().peak, 0.001);
+  EXPECT_THAT(stage->take_notices(), testing::IsEmpty());
 }
 
 TEST(PiecePlayer, CuesLandOnTheirFramesAndStoppingReleasesThem) {

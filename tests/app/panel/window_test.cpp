@@ -1,6 +1,8 @@
 // Drives the real window under Xvfb, with a real JACK server. Places are those of the 1280 by 720 layout.
 
 #include <gmock/gmock.h>
+#include <jack/jack.h>
+#include <jack/midiport.h>
 
 #include <csignal>
 #include <fstream>
@@ -184,6 +186,48 @@ TEST_F(PanelWindow, DraggingSlidersThroughAHeldChordMakesNoClick) {
   for (const char* untouched : {" decay = 3 x", " board_size = 1 x", " volume_db = 0 dB"}) {
     EXPECT_THAT(values, testing::Not(HasSubstr(untouched)));
   }
+}
+
+/// A MIDI device whose knob 21 keeps sending its highest value, among bytes that are no messages.
+class Knob {
+ public:
+  explicit Knob(const std::string& server)
+      : client_(jack_client_open("knob", static_cast<jack_options_t>(JackServerName | JackNoStartServer),
+                                 nullptr, server.c_str())),
+        port_(jack_port_register(client_, "out", JACK_DEFAULT_MIDI_TYPE, JackPortIsOutput, 0)) {
+    jack_set_process_callback(client_, send, port_);
+    jack_activate(client_);
+  }
+  ~Knob() { jack_client_close(client_); }
+
+ private:
+  static int send(jack_nframes_t frames, void* port) {
+    static constexpr jack_midi_data_t kBytes[] = {0xB0, 21, 127};
+    void* buffer = jack_port_get_buffer(static_cast<jack_port_t*>(port), frames);
+    jack_midi_clear_buffer(buffer);
+    jack_midi_event_write(buffer, 0, kBytes + 1, 2);
+    jack_midi_event_write(buffer, 0, kBytes, 2);
+    return jack_midi_event_write(buffer, 0, kBytes, 3);
+  }
+
+  jack_client_t* client_;
+  jack_port_t* port_;
+};
+
+TEST_F(PanelWindow, LearnsAController) {
+  sandbox_.start_jack();
+  open();
+  press("ctrl+2");
+  point_at(kDecaySlider);
+  xdotool({"click", "3", "sleep", "0.5"});
+  click({kDecaySlider.x + 50, kDecaySlider.y + 104});
+  const Knob knob(sandbox_.jack_server_name());
+  ASSERT_TRUE(program_->says("controller 21 now moves decay")) << program_->errors();
+  program_->signal(SIGTERM);
+  ASSERT_EQ(program_->wait(30), 0);
+  EXPECT_THAT(sandbox_.run_aliquot({"parameters", "--preset", "grand-unsaved"})->output(),
+              HasSubstr(" decay = 4 x"));
+  EXPECT_THAT(read_text_file(sandbox_ / ".config/aliquot/settings.yaml"), HasSubstr("decay: 21"));
 }
 
 TEST_F(PanelWindow, WithNoDeviceAndDamagedSettingsItOpensAndGuardsEdits) {
