@@ -46,14 +46,17 @@ double hold_first_partial(GuitarNote& note, double frequency_hz, const StopConte
 }
 
 /// What drives the string across the top: its share of every partial, less the held share of the first.
-std::vector<float> across_taps(const StopModel& stop, double across_share, double held_share,
-                               double rate_hz) {
-  const double omega = stop.loop.omega;
-  const PartialDrive held{omega, -held_share * spectrum_at(stop.partial_taps, std::array{omega}).front(), 1};
-  std::vector<float> taps = design_partial_taps(std::array{held}, kTwoPi / omega, rate_hz);
-  taps.resize(std::max(taps.size(), stop.partial_taps.size()));
-  for (std::size_t n = 0; n < stop.partial_taps.size(); ++n)
-    taps[n] += static_cast<float>(across_share) * stop.partial_taps[n];
+std::vector<float> across_taps(const StopModel& stop, double across_share, double held_share) {
+  const double omega = stop.loop.omega, period_samples = kTwoPi / omega;
+  const Complex held = held_share * spectrum_at(stop.partial_taps, std::array{omega}).front();
+  std::vector<float> taps = stop.partial_taps;
+  for (float& tap : taps) tap *= static_cast<float>(across_share);
+  taps.resize(std::max(taps.size(), static_cast<std::size_t>(2 * period_samples) + 1));
+  // Two periods under a Hann window have nulls at the other partials, and next to nothing between them.
+  for (int n = 0; n < 2 * period_samples; ++n) {
+    const double window = (1 - std::cos(omega * n / 2)) / period_samples;
+    taps[n] -= static_cast<float>(window * (held * std::polar(1.0, omega * n)).real());
+  }
   return taps;
 }
 
@@ -123,7 +126,7 @@ StopModel compile_stop(GuitarNote note, double frequency_hz, int harmonic, const
     stop.filter_delay_samples[bend + kDeepestBendSemitones] = static_cast<float>(
         filter_delay_samples(stop.loop, std::min(stop.loop.omega * std::exp2(bend / 12.0), 3.0)));
   stop.partial_taps = std::move(string.partial_taps);
-  stop.across_taps = across_taps(stop, guitar.across_share, held_share, context.rate_hz);
+  stop.across_taps = across_taps(stop, guitar.across_share, held_share);
   stop.left_gain = string.left_gain;
   stop.right_gain = string.right_gain;
   stop.beats = std::move(string.beats);

@@ -10,6 +10,7 @@
 #include "design/calibration/guitar/body_fit.h"
 #include "design/calibration/guitar/polarisation_fit.h"
 #include "design/calibration/levels.h"
+#include "design/calibration/measure/statistics.h"
 #include "design/calibration/refine_note.h"
 #include "design/guitar/compile_guitar.h"
 #include "design/guitar/neck.h"
@@ -26,6 +27,7 @@ constexpr double kRateHz = 48000;
 constexpr double kAnalysisShare = 0.5, kRefiningShare = 0.48;
 constexpr std::size_t kLeastKeysForBody =
     8;  // With fewer, a body cannot be told from the notes' own colours.
+constexpr double kLoudnessS = 0.55;
 constexpr int kLowestRecordedKey = 23;
 
 int string_of(const NoteSource& source, const std::array<int, kGuitarStrings>& open_keys) {
@@ -144,7 +146,7 @@ Calibration calibrate_guitar(const std::vector<NoteSource>& sources, const Prese
   const auto base_loudness = [&](int key, std::span<const double> velocities) {
     std::vector<double> levels_db;
     for (const Audio& sound :
-         play_alone(plain_base, usual.note_at(nearest_string(key), key), velocities, 0.55))
+         play_alone(plain_base, usual.note_at(nearest_string(key), key), velocities, kLoudnessS))
       levels_db.push_back(loudness_db(sound));
     return levels_db;
   };
@@ -177,6 +179,18 @@ Calibration calibrate_guitar(const std::vector<NoteSource>& sources, const Prese
     progress.advance(kRefiningShare / static_cast<double>(keys.size()), activity);
   });
   notes = std::move(refined);
+
+  // Takes of a narrow dynamic range, or at the wrong velocities, would otherwise leave it too soft or loud.
+  std::vector<double> shortfalls_db(notes.size());
+  parallel_for(notes.size(), [&](std::size_t i) {
+    const std::array velocity{kReferenceVelocity};
+    shortfalls_db[i] = base_loudness(notes[i].key, velocity).front() - loudness_db(play_alone(preset, notes[i], velocity, kLoudnessS).front());
+  });
+  const double shortfall_db = median(shortfalls_db);
+  for (std::size_t i = 0; i < notes.size(); ++i) {
+    notes[i].level_db += shortfall_db;
+    for (TakeAnalysis& take : keys[i].takes) take.gain_db += shortfall_db;
+  }
   for (const KeyAnalysis& key : keys) result.keys.push_back(key.summary());
   preset.tuning = base.tuning;
   progress.advance(1, "done");
