@@ -42,6 +42,10 @@ struct GuitarDescription {
 /// From -1 at the bass end of the bridge to 1.
 inline double bridge_position(int string) { return 2.0 * string / (kGuitarStrings - 1) - 1; }
 
+/// The polynomial, trusted only up to its peak if it falls far after that. Fitted to a dull string's few
+/// high partials it can dip to nothing, and one of them would then whistle on.
+DecayPolynomial without_dip(DecayPolynomial decay);
+
 /// Where a hand at rest finds the key in standard tuning: on the string where its fret is lowest.
 int nearest_string(int key);
 

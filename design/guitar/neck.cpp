@@ -85,7 +85,7 @@ DecayPolynomial smooth_decay(std::vector<DecayPoint> points) {
     }
     decay.coefficients = solve_least_squares(powers, rates, 1e-6);
   }
-  return decay;
+  return without_dip(decay);
 }
 
 TouchCurve mean_touch(const GuitarDescription& guitar, const std::vector<double>& weights,

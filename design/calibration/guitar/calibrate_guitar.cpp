@@ -160,6 +160,8 @@ Calibration calibrate_guitar(const std::vector<NoteSource>& sources, const Prese
   notes.clear();
   for (std::size_t i = 0; i < keys.size(); ++i) {
     keys[i].note.pan = usual.note_at(recorded.strings[i], keys[i].note.key).pan;
+    keys[i].note.decay = without_dip(keys[i].note.decay);
+    for (Partial& partial : keys[i].note.partials) partial.stray_cents = 0;  // The bridge moves them instead.
     notes.push_back({keys[i].note, recorded.strings[i]});
   }
   preset.second_body.reset();
@@ -184,7 +186,8 @@ Calibration calibrate_guitar(const std::vector<NoteSource>& sources, const Prese
   std::vector<double> shortfalls_db(notes.size());
   parallel_for(notes.size(), [&](std::size_t i) {
     const std::array velocity{kReferenceVelocity};
-    shortfalls_db[i] = base_loudness(notes[i].key, velocity).front() - loudness_db(play_alone(preset, notes[i], velocity, kLoudnessS).front());
+    shortfalls_db[i] = base_loudness(notes[i].key, velocity).front() -
+                       loudness_db(play_alone(preset, notes[i], velocity, kLoudnessS).front());
   });
   const double shortfall_db = median(shortfalls_db);
   for (std::size_t i = 0; i < notes.size(); ++i) {
