@@ -16,6 +16,10 @@ namespace {
 
 constexpr std::chrono::milliseconds kPollTime{20};
 constexpr double kOpeningPatienceS = 10;
+
+/// --seconds counts sound, but a device that starts late or is away extends it only so far.
+constexpr double kMostLostS = 2.5;
+
 constexpr float kDeadTailLevel = 1e-4F;
 constexpr double kDeadTailS = 0.3;
 
@@ -31,6 +35,7 @@ class TerminalPlayer {
     wait_for_devices();
     if (!options_.record_path.empty()) start_recording();
     if (piece_) stage_.player().play(piece_->cues(), 0, piece_->seconds());
+    start_clock_s_ = stage_.clock_s();
     start_s_ = last_sound_s_ = last_playing_s_ = steady_seconds();
     while (!was_interrupted() && !is_over()) {
       std::this_thread::sleep_for(kPollTime);
@@ -74,7 +79,9 @@ class TerminalPlayer {
 
   bool is_over() {
     const double now_s = steady_seconds();
-    if (options_.seconds) return now_s - start_s_ >= *options_.seconds;
+    if (options_.seconds) {
+      return std::max(stage_.clock_s() - start_clock_s_, now_s - start_s_ - kMostLostS) >= *options_.seconds;
+    }
     if (!piece_) return false;
     const auto [left_peak, right_peak] = stage_.meters().read().peaks;
     if (stage_.player().is_playing()) last_playing_s_ = last_sound_s_ = now_s;
@@ -106,7 +113,7 @@ class TerminalPlayer {
   std::optional<MidiPiece> piece_;
   LiveSession session_;
   Stage& stage_;
-  double start_s_ = 0, last_sound_s_ = 0, last_playing_s_ = 0;
+  double start_s_ = 0, start_clock_s_ = 0, last_sound_s_ = 0, last_playing_s_ = 0;
   std::string recording_error_;
 };
 

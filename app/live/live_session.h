@@ -10,7 +10,8 @@ namespace aliquot {
 class LiveSession {
  public:
   LiveSession(std::shared_ptr<const Preset> preset, const DeviceRequest& request)
-      : stage_(std::make_shared<Stage>(std::move(preset))), devices_(stage_, request) {}
+      : stage_(std::make_shared<Stage>(std::move(preset), request.output.rate_hz)),
+        devices_(stage_, request) {}
 
   /// The take is finished first, because a stuck device can keep the stage from being destroyed.
   ~LiveSession() { stage_->recorder().stop(); }

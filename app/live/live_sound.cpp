@@ -11,10 +11,14 @@ constexpr std::chrono::milliseconds kGarbageInterval{500};
 
 }  // namespace
 
-LiveSound::LiveSound(std::shared_ptr<const Preset> preset, std::function<void(const std::string&)> report)
+LiveSound::LiveSound(std::shared_ptr<const Preset> preset, double likely_rate_hz,
+                     std::function<void(const std::string&)> report)
     : preset_(std::move(preset)),
       report_(std::move(report)),
-      compiler_([this](const std::stop_token& stop) { follow_changes(stop); }) {}
+      compiler_([this, likely_rate_hz](const std::stop_token& stop) {
+        prepare_ahead(likely_rate_hz);
+        follow_changes(stop);
+      }) {}
 
 void LiveSound::load(std::shared_ptr<const Preset> preset, Change change) {
   const std::lock_guard lock(mutex_);
@@ -24,8 +28,21 @@ void LiveSound::load(std::shared_ptr<const Preset> preset, Change change) {
 }
 
 void LiveSound::prepare(double rate_hz) {
+  const std::lock_guard lock(preparing_);
+  if (!synth_ || synth_->rate_hz() != rate_hz) replace_synth(rate_hz);
+}
+
+void LiveSound::prepare_ahead(double rate_hz) {
+  const std::lock_guard lock(preparing_);
+  try {
+    if (!synth_) replace_synth(rate_hz);
+  } catch (const std::exception& error) {
+    report_(error.what());
+  }
+}
+
+void LiveSound::replace_synth(double rate_hz) {
   std::unique_lock lock(mutex_);
-  if (synth_ && synth_->rate_hz() == rate_hz) return;
   const std::shared_ptr<const Preset> preset = preset_;
   lock.unlock();
   auto synth = std::make_unique<Synth>(rate_hz);

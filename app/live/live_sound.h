@@ -20,7 +20,9 @@ enum class Change { kNone, kSettings, kInstrument };
 class LiveSound {
  public:
   /// `report` is told of a preset that does not compile; the last good one plays on.
-  LiveSound(std::shared_ptr<const Preset> preset, std::function<void(const std::string&)> report);
+  /// Compiling for `likely_rate_hz` begins at once, so that it overlaps the opening of the device.
+  LiveSound(std::shared_ptr<const Preset> preset, double likely_rate_hz,
+            std::function<void(const std::string&)> report);
 
   /// Returns at once. Of several changes in quick succession only the last is compiled.
   void load(std::shared_ptr<const Preset> preset, Change change);
@@ -34,8 +36,11 @@ class LiveSound {
   Activity activity() const;
 
  private:
+  void prepare_ahead(double rate_hz);
+  void replace_synth(double rate_hz);
   void follow_changes(const std::stop_token& stop);
 
+  std::mutex preparing_;  ///< Held while synth_ is replaced, and taken before mutex_.
   mutable std::mutex mutex_;
   std::condition_variable_any changed_;
   std::shared_ptr<const Preset> preset_;

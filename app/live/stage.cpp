@@ -8,8 +8,8 @@
 
 namespace aliquot {
 
-Stage::Stage(std::shared_ptr<const Preset> preset)
-    : sound_(std::move(preset), [this](const std::string& error) {
+Stage::Stage(std::shared_ptr<const Preset> preset, int likely_rate_hz)
+    : sound_(std::move(preset), likely_rate_hz, [this](const std::string& error) {
         add_notice({error, true});
       }) {}
 
@@ -44,7 +44,7 @@ void Stage::render(float* left, float* right, int frames, bool had_dropout) noex
   metronome_.process(left, right, frames, rate_hz);
   clips_.process(left, right, frames);
   meters_.measure(left, right, frames);
-  clock_s_ += frames / rate_hz;
+  clock_s_ = clock_s_ + frames / rate_hz;
   meters_.count_block(steady_seconds() - start_s, frames / rate_hz, had_dropout);
 }
 

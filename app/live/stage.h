@@ -25,7 +25,7 @@ struct Notice {
 /// Apart from DeviceClient's, its members belong to one control thread.
 class Stage final : public DeviceClient {
  public:
-  explicit Stage(std::shared_ptr<const Preset> preset);
+  Stage(std::shared_ptr<const Preset> preset, int likely_rate_hz);
 
   LiveSound& sound() { return sound_; }
   Recorder& recorder() { return recorder_; }
@@ -36,6 +36,9 @@ class Stage final : public DeviceClient {
 
   /// The rate of the output that runs or ran last; 0 before the first.
   int rate_hz() const { return rate_hz_; }
+
+  /// How much sound the devices have taken so far.
+  double clock_s() const { return clock_s_; }
 
   /// Plays a message as if it came from a keyboard.
   void send(MidiMessage message) { inbox_.post(MidiInbox::kPanelLane, message); }
@@ -70,7 +73,7 @@ class Stage final : public DeviceClient {
   moodycamel::ReaderWriterQueue<Cue> played_{8192};
   moodycamel::ReaderWriterQueue<std::array<float, 2>> captured_{1 << 17};
   std::atomic<int> rate_hz_{0};
-  double clock_s_ = 0;
+  std::atomic<double> clock_s_{0};
 
   PiecePlayer player_;
   Metronome metronome_;

@@ -40,7 +40,7 @@ std::vector<int> statuses(std::span<const TimedMessage> messages) {
 TEST(Stage, TheWholeAudioCallbackNeitherAllocatesNorFrees) {
   const test::ScratchFolder folder;
   const auto preset = std::make_shared<const Preset>(load_preset("textbook"));
-  const auto stage = std::make_unique<Stage>(preset);
+  const auto stage = std::make_unique<Stage>(preset, 48000);
   stage->prepare({"", "", 48000});
   stage->recorder().start(folder / "take.wav", 48000);
   stage->metronome().set({.is_on = true});
@@ -64,7 +64,7 @@ TEST(Stage, TheWholeAudioCallbackNeitherAllocatesNorFrees) {
 TEST(Stage, EveryHandoverWorksWhileAnotherThreadRenders) {
   const test::ScratchFolder folder;
   const auto preset = std::make_shared<const Preset>(load_preset("textbook-guitar"));
-  const auto stage = std::make_unique<Stage>(preset);
+  const auto stage = std::make_unique<Stage>(preset, 48000);
   stage->prepare({"", "", 48000});
   std::jthread audio([&](const std::stop_token& stop) {
     std::array<float, 64> left{}, right{};
