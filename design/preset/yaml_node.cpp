@@ -119,6 +119,17 @@ std::string_view shortened(std::string_view text) {
   return text.substr(0, std::min<std::size_t>(text.find('\n'), 40));
 }
 
+/// The slips that the parser's own words do not explain, on the line that it stopped at or the one before.
+std::string_view likely_cause(std::string_view text, std::size_t line) {
+  const std::vector<std::string_view> lines = split(text, '\n');
+  for (std::size_t i = line > 0 ? line - 1 : 0; i <= line && i < lines.size(); ++i) {
+    if (lines[i].find('\t') < lines[i].find_first_not_of(" \t")) return "; indent with spaces, not tabs";
+    if (lines[i].find("\u00A0") != std::string_view::npos) return "; there is a non-breaking space here or on the line before";
+    if (lines[i].starts_with("```")) return "; remove the ``` lines";
+  }
+  return "";
+}
+
 }  // namespace
 
 YamlNode YamlNode::parse(std::string_view text, std::string source) {
@@ -130,7 +141,8 @@ YamlNode YamlNode::parse(std::string_view text, std::string source) {
     if (TreeBuilder rest; parser.HandleNextDocument(rest) && rest.root->type != Type::kNull)
       throw InputError(fmt::format("{}:{}: a second YAML document starts here", source, rest.root->line));
   } catch (const YAML::Exception& error) {
-    throw InputError(fmt::format("{}:{}: {}", source, std::max(error.mark.line, 0) + 1, error.msg));
+    const std::size_t line = std::max(error.mark.line, 0);
+    throw InputError(fmt::format("{}:{}: {}{}", source, line + 1, error.msg, likely_cause(text, line)));
   }
   YamlNode node;
   node.value_ = builder.root;

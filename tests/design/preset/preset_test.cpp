@@ -153,6 +153,7 @@ TEST(Preset, ErrorsNameFileLineAndField) {
   EXPECT_THAT(preset_error("format: 1\n"), HasSubstr("piano: is missing"));
   EXPECT_THAT(preset_error("extends: grant\n"), AllOf(HasSubstr("my.yaml:1: extends"), HasSubstr("grand")));
   EXPECT_THAT(preset_error("format: 1\nname: [a\nkind: piano\n"), HasSubstr("my.yaml:"));
+  EXPECT_THAT(preset_error("extends: grand\nparameters:\n\tdecay: 2\n"), HasSubstr("not tabs"));
   EXPECT_THAT(preset_error(""), HasSubstr("empty"));
 }
 
