@@ -27,13 +27,10 @@ find_package(Threads REQUIRED)
 add_subdirectory(engine)
 add_subdirectory(design)
 add_subdirectory(app)
-<<<<<<< Updated upstream
 include(cmake/install.cmake)
-=======
 if(ALIQUOT_FUZZ)
   add_subdirectory(tests/fuzz)
 endif()
->>>>>>> Stashed changes
 if(ALIQUOT_BUILD_TESTS)
   enable_testing()
   add_subdirectory(tests)
