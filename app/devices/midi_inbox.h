@@ -1,11 +1,11 @@
 #pragma once
 
-#include <readerwriterqueue/readerwriterqueue.h>
-
 #include <array>
+#include <atomic>
 #include <bitset>
 #include <span>
 
+#include "app/lock_free_queue.h"
 #include "engine/constants.h"
 #include "engine/midi_message.h"
 
@@ -56,7 +56,7 @@ class MidiInbox {
 
  private:
   struct Lane {
-    moodycamel::ReaderWriterQueue<MidiMessage> queue{1024};
+    LockFreeQueue<MidiMessage> queue{1024};
     std::atomic<bool> must_release{false};
     HeldNotes held;
   };

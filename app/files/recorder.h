@@ -1,7 +1,5 @@
 #pragma once
 
-#include <readerwriterqueue/readerwriterqueue.h>
-
 #include <atomic>
 #include <cstdint>
 #include <filesystem>
@@ -12,6 +10,7 @@
 #include <vector>
 
 #include "app/files/sound_file.h"
+#include "app/lock_free_queue.h"
 
 namespace aliquot {
 
@@ -53,7 +52,7 @@ class Recorder {
   void write_pending();
   void publish(bool is_recording, const std::string& error = "");
 
-  moodycamel::ReaderWriterQueue<Frame> queue_;
+  LockFreeQueue<Frame> queue_;
   std::atomic<bool> is_armed_{false};
   std::atomic<bool> has_overflowed_{false};
 

@@ -1,9 +1,9 @@
 #pragma once
 
-#include <readerwriterqueue/readerwriterqueue.h>
-
 #include <atomic>
 #include <memory>
+
+#include "app/lock_free_queue.h"
 
 namespace aliquot {
 
@@ -37,7 +37,7 @@ class Handover {
  private:
   std::atomic<T*> pending_{nullptr};
   std::unique_ptr<T> current_ = std::make_unique<T>();
-  moodycamel::ReaderWriterQueue<std::unique_ptr<T>> retired_{4};
+  LockFreeQueue<std::unique_ptr<T>> retired_{4};
 };
 
 }  // namespace aliquot

@@ -9,6 +9,7 @@
 #include "app/live/meters.h"
 #include "app/live/metronome.h"
 #include "app/live/piece_player.h"
+#include "app/lock_free_queue.h"
 
 namespace aliquot {
 
@@ -70,8 +71,8 @@ class Stage final : public DeviceClient {
   MidiInbox inbox_;
   std::array<std::atomic<bool>, 128> is_reserved_{};
   std::array<TimedMessage, 4096> messages_{};
-  moodycamel::ReaderWriterQueue<Cue> played_{8192};
-  moodycamel::ReaderWriterQueue<std::array<float, 2>> captured_{1 << 17};
+  LockFreeQueue<Cue> played_{8192};
+  LockFreeQueue<std::array<float, 2>> captured_{1 << 17};
   std::atomic<int> rate_hz_{0};
   std::atomic<double> clock_s_{0};
 
