@@ -19,6 +19,31 @@ double weight_of(const TakeAnalysis& take) {
   return 1 / (1 + std::pow((take.velocity - kReferenceVelocity) / 50, 2));
 }
 
+// A take that was played harder or softer than its neighbours' of the same velocity would make a step
+// in a scale, so each is held near their trend.
+void even_out_dynamics(std::span<KeyAnalysis> keys, const std::vector<std::vector<double>>& base_dynamics_db,
+                       const std::vector<double>& levels_db) {
+  constexpr double kWidestDb = 1.2, kReachKeys = 6;
+  std::vector<std::vector<Sample>> excesses_db(keys.size());
+  for (std::size_t i = 0; i < keys.size(); ++i) {
+    for (std::size_t t = 0; t < keys[i].takes.size(); ++t) {
+      const TakeAnalysis& take = keys[i].takes[t];
+      excesses_db[i].push_back(
+          {take.velocity, take.loudness_db + take.gain_db - levels_db[i] - base_dynamics_db[i][t]});
+    }
+  }
+  for (std::size_t i = 0; i < keys.size(); ++i) {
+    for (std::size_t t = 0; t < keys[i].takes.size(); ++t) {
+      const Sample& own = excesses_db[i][t];
+      std::vector<Sample> others_db;
+      for (std::size_t j = 0; j < keys.size(); ++j)
+        others_db.push_back({1.0 * keys[j].note.key, interpolate(excesses_db[j], own.x)});
+      const double trend_db = trend_at(others_db, keys[i].note.key, kReachKeys);
+      keys[i].takes[t].gain_db += std::clamp(own.y, trend_db - kWidestDb, trend_db + kWidestDb) - own.y;
+    }
+  }
+}
+
 }  // namespace
 
 Normalisation detect_normalisation(std::span<const KeyAnalysis> keys) {
@@ -55,26 +80,28 @@ void set_take_gains(std::span<KeyAnalysis> keys, Normalisation normalisation, co
     std::vector<double> velocities;
     for (const TakeAnalysis& take : key.takes) velocities.push_back(take.velocity);
     velocities.push_back(kReferenceVelocity);
-    std::vector<double> levels_db = base(key.note.key, velocities);
-    base_db.push_back({1.0 * key.note.key, levels_db.back()});
+    std::vector<double> dynamics_db = base(key.note.key, velocities);
+    base_db.push_back({1.0 * key.note.key, dynamics_db.back()});
     double sum = 0, weights = 0;
     for (std::size_t t = 0; t < key.takes.size(); ++t) {
-      levels_db[t] -= levels_db.back();
-      sum += weight_of(key.takes[t]) * (key.takes[t].loudness_db - levels_db[t]);
+      dynamics_db[t] -= dynamics_db.back();
+      sum += weight_of(key.takes[t]) * (key.takes[t].loudness_db - dynamics_db[t]);
       weights += weight_of(key.takes[t]);
     }
     recorded_db.push_back({1.0 * key.note.key, sum / weights});
-    base_dynamics_db.push_back(levels_db);
+    base_dynamics_db.push_back(dynamics_db);
   }
   const bool recordings_tell = normalisation == Normalisation::kNone && keys.size() >= kLeastKeysForBalance;
   for (const auto& [key, level_db] : balance_db) wanted_db.push_back({1.0 * key, level_db});
   if (wanted_db.empty()) wanted_db = recordings_tell ? recorded_db : base_db;
 
   double offset_db = 0;
+  std::vector<double> levels_db;
   for (const Sample& key : base_db)
     offset_db += (key.y - trend_at(wanted_db, key.x, kBalanceReachKeys)) / static_cast<double>(keys.size());
   for (std::size_t i = 0; i < keys.size(); ++i) {
-    const double level_db = trend_at(wanted_db, base_db[i].x, kBalanceReachKeys) + offset_db;
+    const double level_db =
+        levels_db.emplace_back(trend_at(wanted_db, base_db[i].x, kBalanceReachKeys) + offset_db);
     for (std::size_t t = 0; t < keys[i].takes.size(); ++t) {
       TakeAnalysis& take = keys[i].takes[t];
       take.gain_db =
@@ -82,6 +109,7 @@ void set_take_gains(std::span<KeyAnalysis> keys, Normalisation normalisation, co
                                                               : recorded_db[i].y);
     }
   }
+  even_out_dynamics(keys, base_dynamics_db, levels_db);
 }
 
 }  // namespace aliquot

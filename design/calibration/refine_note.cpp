@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "design/calibration/fit/correction.h"
+#include "design/calibration/fit/correction_priors.h"
 #include "design/calibration/measure/statistics.h"
 #include "design/strings/decibels.h"
 
@@ -14,6 +14,8 @@ constexpr int kRounds = 3;
 constexpr double kShortestRiseS = 0.002, kLongestRiseS = 0.06;
 constexpr double kLeastVelocityStep = 3;
 constexpr double kDiffuseRangeDb = 85;
+constexpr float kSteepestTouchDb = 18;
+constexpr double kSoftestVelocity = 10, kPianissimoVelocity = 24, kHardestVelocity = 127;
 
 std::vector<double> partials_hz(const NoteDescription& note) {
   std::vector<double> frequencies;
@@ -60,16 +62,21 @@ NoteDescription first_guess(const KeyAnalysis& analysis, const NotePlayer& playe
   return note;
 }
 
+TouchValues exciter_by_band_db(const NotePlayer& player, double velocity) {
+  TouchValues values;
+  for (int band = 0; band < kTouchBands; ++band) values[band] = kLowestTouchBandHz * std::exp2(band);
+  std::ranges::copy(player.exciter_db(velocity, values), values.begin());
+  return values;
+}
+
 std::vector<PlayedVelocity> velocities_to_play(const KeyAnalysis& analysis, const NotePlayer& player) {
-  std::vector<double> bands_hz;
-  for (int band = 0; band < kTouchBands; ++band) bands_hz.push_back(kLowestTouchBandHz * std::exp2(band));
   std::vector<PlayedVelocity> played;
   for (const TakeAnalysis& take : analysis.takes) {
     if (!played.empty() && take.velocity < played.back().velocity + kLeastVelocityStep) continue;
     PlayedVelocity& row = played.emplace_back();
     row.velocity = take.velocity;
     row.knock_db = player.strength_db(take.velocity);
-    std::ranges::copy(player.exciter_db(take.velocity, bands_hz), row.exciter_db.begin());
+    row.exciter_db = exciter_by_band_db(player, take.velocity);
   }
   return played;
 }
@@ -117,6 +124,8 @@ TouchCurve corrected(const TouchCurve& curve, const std::vector<PlayedVelocity>&
     for (int band = 0; band < kTouchBands; ++band) {
       point.gains_db[band] =
           static_cast<float>(std::clamp(point.gains_db[band] + changes_db[row][band], -60.0, 40.0));
+      // A steeper shelf would reach far into the neighbouring bands.
+      if (band > 0) point.gains_db[band] = std::clamp(point.gains_db[band], point.gains_db[band - 1] - kSteepestTouchDb, point.gains_db[band - 1] + kSteepestTouchDb);
     }
   }
   return result;
@@ -184,6 +193,30 @@ NoteDescription refine_note(KeyAnalysis& analysis, const NotePlayer& player, con
 void extend_touch(NoteDescription& note, const NoteDescription& usual) {
   extend(note.touch, usual.touch);
   extend(note.knock_touch, usual.knock_touch);
+}
+
+void finish_touch(NoteDescription& note, const NotePlayer& player,
+                  const std::function<double(double velocity)>& usual_loudness_db) {
+  const double softest = note.touch.front().velocity, loudest = note.touch.back().velocity;
+  std::vector<double> velocities{softest, loudest};
+  for (const double velocity : {kSoftestVelocity, kPianissimoVelocity, kHardestVelocity}) {
+    if (velocity < softest - kLeastVelocityStep || velocity > loudest + 2 * kLeastVelocityStep)
+      velocities.push_back(velocity);
+  }
+  const std::vector<Audio> sounds = player.render(note, velocities, 0.5);
+  const TouchCurve touch = note.touch, knock_touch = note.knock_touch;
+  for (std::size_t i = 2; i < velocities.size(); ++i) {
+    const std::size_t edge = velocities[i] < softest ? 0 : 1;
+    const double shortfall_db = usual_loudness_db(velocities[i]) - usual_loudness_db(velocities[edge]) -
+                                loudness_db(sounds[i]) + loudness_db(sounds[edge]);
+    for (const auto& [curve, before] : {std::pair{&note.touch, &touch}, {&note.knock_touch, &knock_touch}}) {
+      const auto velocity = static_cast<float>(velocities[i]);
+      TouchPoint point{velocity, touch_at(*before, velocity)};
+      for (float& gain_db : point.gains_db) gain_db += static_cast<float>(shortfall_db);
+      curve->insert(std::ranges::upper_bound(*curve, velocity, {}, &TouchPoint::velocity), point);
+    }
+  }
+  keep_in_order(note.touch, [&](double velocity) { return exciter_by_band_db(player, velocity); });
 }
 
 }  // namespace aliquot

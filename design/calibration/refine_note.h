@@ -30,4 +30,9 @@ NoteDescription refine_note(KeyAnalysis& analysis, const NotePlayer& player, con
 /// Continues the note's touch curves past the recorded velocities in the way that `usual`'s go on.
 void extend_touch(NoteDescription& note, const NoteDescription& usual);
 
+/// Another way to continue them: past the recorded velocities the exciter sets the colour, and the
+/// loudness changes as is usual. Then every step of velocity is made louder and brighter.
+void finish_touch(NoteDescription& note, const NotePlayer& player,
+                  const std::function<double(double velocity)>& usual_loudness_db);
+
 }  // namespace aliquot

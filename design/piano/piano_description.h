@@ -37,7 +37,7 @@ struct PianoDescription {
   ActionNoises noises;
 
   /// The amplitude that a string of ordinary decay takes up when it is driven at its own frequency.
-  double sympathetic_coupling = 0.3;
+  double sympathetic_coupling = 0.22;
 
   /// The same for the undamped lengths of treble string beyond the bridge.
   double duplex_coupling = 0.1;

@@ -8,6 +8,8 @@ namespace aliquot {
 namespace {
 
 constexpr int kSweeps = 3;
+constexpr double kTiltCornerHz = 1000, kSteepestTilt = 3;
+constexpr int kMostTiltZeros = 3;
 constexpr double kPromptRiseS = 0.004;
 
 double prompt_share(double rise_s) { return 0.55 / (1 + std::pow(rise_s / 0.03, 2)); }
@@ -52,20 +54,7 @@ void add_window(const Eigen::ArrayXf& times, double period_samples, double rise_
                                          (1 - (times * slope).min(1.0F)).square());
 }
 
-}  // namespace
-
-double risen_share(double rise_s, double time_s) {
-  const auto eased = [time_s](double length_s) {
-    return 1 - std::pow(1 - std::min(time_s / length_s, 1.0), 2);
-  };
-  return std::lerp(eased(rise_s), eased(std::min(rise_s, kPromptRiseS)), prompt_share(rise_s));
-}
-
-double rise_delay_s(double rise_s) {
-  return std::lerp(rise_s, std::min(rise_s, kPromptRiseS), prompt_share(rise_s)) / 3;
-}
-
-std::vector<float> design_partial_taps(std::span<const PartialDrive> drives, double period_samples,
+std::vector<float> sum_of_bursts(std::span<const PartialDrive> drives, double period_samples,
                                        double rate_hz) {
   double longest_rise = 1;
   for (const PartialDrive& drive : drives) longest_rise = std::max(longest_rise, drive.rise_samples);
@@ -98,6 +87,46 @@ std::vector<float> design_partial_taps(std::span<const PartialDrive> drives, dou
     sum -= window * (sum.sum() / window.sum());
   }
   return taps;
+}
+
+}  // namespace
+
+double risen_share(double rise_s, double time_s) {
+  const auto eased = [time_s](double length_s) {
+    return 1 - std::pow(1 - std::min(time_s / length_s, 1.0), 2);
+  };
+  return std::lerp(eased(rise_s), eased(std::min(rise_s, kPromptRiseS)), prompt_share(rise_s));
+}
+
+double rise_delay_s(double rise_s) {
+  return std::lerp(rise_s, std::min(rise_s, kPromptRiseS), prompt_share(rise_s)) / 3;
+}
+
+// Undoing a soft hammer takes 80 dB more gain in the treble than in the bass, and the skirts of the
+// treble's bursts would thump. So zeros take over the tilt, as many as it needs, and flatten the rest.
+std::vector<float> design_partial_taps(std::span<const PartialDrive> drives, double period_samples, double rate_hz) {
+  const double corner = kTwoPi * kTiltCornerHz / rate_hz, zero = std::exp(-corner);
+  std::vector<PartialDrive> flattened(drives.begin(), drives.end());
+  const auto is_tilted = [&] {
+    double bass = std::abs(flattened.front().gain), treble = 0;
+    for (const PartialDrive& drive : flattened) {
+      double& strongest = drive.omega < corner ? bass : treble;
+      strongest = std::max(strongest, std::abs(drive.gain));
+    }
+    return treble > kSteepestTilt * bass;
+  };
+  int zeros = 0;
+  for (; zeros < kMostTiltZeros && is_tilted(); ++zeros) {
+    for (PartialDrive& drive : flattened) drive.gain *= (1 - zero) / (1.0 - std::polar(zero, -drive.omega));
+  }
+  std::vector<float> taps = sum_of_bursts(flattened, period_samples, rate_hz);
+  std::vector<double> tilted(taps.begin(), taps.end());
+  tilted.resize(taps.size() + zeros);
+  for (; zeros > 0; --zeros) {
+    for (std::size_t n = tilted.size() - 1; n > 0; --n) tilted[n] = (tilted[n] - zero * tilted[n - 1]) / (1 - zero);
+    tilted[0] /= 1 - zero;
+  }
+  return {tilted.begin(), tilted.end()};
 }
 
 std::vector<std::complex<double>> spectrum_at(std::span<const float> samples,

@@ -36,7 +36,10 @@ LoopFilter design_loss(const StringSpec& spec, double rate_hz) {
   const auto decay_rate = [&](double frequency_hz) {
     return spec.decay.decay_rate(frequency_hz) / spec.decay_scale;
   };
-  return design_loop_filter(decay_rate, rate_hz, partials, {.max_order = 2 * kMaxLossSections});
+  return design_loop_filter(decay_rate, rate_hz, partials,
+                            {.max_order = 2 * kMaxLossSections,
+                             .tolerance = 0.015,
+                             .accurate_to_hz = std::clamp(spec.decay.valid_to_hz, kExactBelowHz, 10000.0)});
 }
 
 std::vector<LagTarget> lag_targets(const StringSpec& spec, const LoopFilter& loss, double rate_hz) {
@@ -58,6 +61,27 @@ std::vector<LagTarget> lag_targets(const StringSpec& spec, const LoopFilter& los
         {omega, kTwoPi * number + std::arg(frequency_response(loss, omega)),
          (tolerance_cents(number, frequency_hz) + (spec.stray_cents.empty() ? 0 : kStraySlackCents)) *
              lag_per_cent});
+  }
+  return targets;
+}
+
+// A partial's decay time goes with its round trip, the slope of the lag. Where the partials are few to
+// a section that slope is free, so a second target just above each of the first ones pins it.
+std::vector<LagTarget> with_round_trips(const std::vector<LagTarget>& partials, const StringSpec& spec,
+                                        const LoopFilter& loss, double rate_hz) {
+  constexpr std::size_t kPinnedPartials = 8;
+  constexpr double kStepTurns = 0.1, kRoundTripTolerance = 0.022;
+  std::vector<LagTarget> targets;
+  for (std::size_t k = 0; k < partials.size(); ++k) {
+    targets.push_back(partials[k]);
+    if (k >= kPinnedPartials || (k > 0 && partials[k].omega > kTwoPi * kExactBelowHz / rate_hz)) continue;
+    const auto number = static_cast<double>(k + 1);
+    const double omega =
+        partials[k].omega +
+        kTwoPi * kStepTurns / (rate_hz * round_trip_s(spec.frequency_hz, spec.inharmonicity, number));
+    const double tolerance = kTwoPi * kStepTurns * kRoundTripTolerance * (spec.stray_cents.empty() ? 1 : 2.5);
+    targets.push_back(
+        {omega, kTwoPi * (number + kStepTurns) + std::arg(frequency_response(loss, omega)), tolerance});
   }
   return targets;
 }
@@ -113,7 +137,8 @@ double StringSpec::partial_hz(int number) const {
 
 WaveguideDesign design_waveguide(const StringSpec& spec, double rate_hz, double highest_hz) {
   const LoopFilter loss = design_loss(spec, rate_hz);
-  const std::vector<LagTarget> targets = lag_targets(spec, loss, rate_hz);
+  const std::vector<LagTarget> targets =
+      with_round_trips(lag_targets(spec, loss, rate_hz), spec, loss, rate_hz);
   Dispersion dispersion = design_dispersion(targets);
 
   WaveguideModel model;

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/dsp/random.h"
+
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "engine/dsp/diffuse_noise.cpp"
 #include <hwy/foreach_target.h>
@@ -12,8 +14,7 @@ HWY_BEFORE_NAMESPACE();
 namespace aliquot::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-// `noise` holds a mid and a side sample for each frame.
-void run_diffuse_packs(DiffuseNoise::Pack* packs, const float* noise, float* left, float* right, int frames) {
+void run_diffuse_packs(DiffuseNoise::Pack* packs, float* left, float* right, int frames) {
   const hn::CappedTag<float, kLanes> d;
   using Vector = hn::Vec<decltype(d)>;
   Vector mids[kTickFrames], sides[kTickFrames];
@@ -28,6 +29,14 @@ void run_diffuse_packs(DiffuseNoise::Pack* packs, const float* noise, float* lef
       band[j] = load(pack.band[j]);
       low[j] = load(pack.low[j]);
     }
+    // Each band has its own noise: overlapping bands would cancel a shared one. The generator's
+    // constants are from Numerical Recipes.
+    const hn::RebindToUnsigned<decltype(d)> du;
+    auto seeds = hn::Load(du, pack.seeds.data() + lane);
+    const auto noise = [&]() HWY_ATTR {
+      seeds = seeds * hn::Set(du, 1664525U) + hn::Set(du, 1013904223U);
+      return hn::ConvertTo(d, hn::BitCast(hn::RebindToSigned<decltype(d)>(), seeds)) * hn::Set(d, 0x1p-31F);
+    };
     const auto band_pass = [&](int j, Vector input) HWY_ATTR {
       const Vector last = band[j];
       low[j] = hn::MulAdd(coupling, last, low[j]);
@@ -36,15 +45,15 @@ void run_diffuse_packs(DiffuseNoise::Pack* packs, const float* noise, float* lef
     };
     for (int t = 0; t < frames; ++t) {
       amplitude = hn::MulAdd(load(pack.glide), load(pack.target) - amplitude, amplitude);
-      mids[t] = hn::MulAdd(band_pass(1, band_pass(0, hn::Set(d, noise[2 * t]))), amplitude, mids[t]);
-      sides[t] = hn::MulAdd(band_pass(3, band_pass(2, hn::Set(d, noise[2 * t + 1]))),
-                            amplitude * load(pack.side_share), sides[t]);
+      mids[t] = hn::MulAdd(band_pass(1, band_pass(0, noise())), amplitude, mids[t]);
+      sides[t] = hn::MulAdd(band_pass(3, band_pass(2, noise())), amplitude * load(pack.side_share), sides[t]);
     }
     for (int j = 0; j < 4; ++j) {
       hn::Store(band[j], d, pack.band[j].data() + lane);
       hn::Store(low[j], d, pack.low[j].data() + lane);
     }
     hn::Store(amplitude, d, pack.amplitude.data() + lane);
+    hn::Store(seeds, du, pack.seeds.data() + lane);
   }
   for (int t = 0; t < frames; ++t) {
     left[t] += hn::GetLane(hn::SumOfLanes(d, mids[t] + sides[t]));
@@ -85,7 +94,8 @@ double DiffuseNoise::band_shape(int band, double frequency_hz) noexcept {
   return 4 / (kPi * width_hz) / std::pow(1 + detuning * detuning, 2);
 }
 
-DiffuseNoise::DiffuseNoise(double rate_hz, double decay_scale, std::uint64_t seed) noexcept : random_(seed) {
+DiffuseNoise::DiffuseNoise(double rate_hz, double decay_scale, std::uint64_t seed) noexcept {
+  Random random(seed);
   for (int stage = 0; stage < kDiffuseStages; ++stage) {
     const double decay_per_s = kDecayRateTimesT60 / (kDiffuseT60s[stage] * decay_scale);
     tick_decays_[stage] = static_cast<float>(std::exp(-2 * decay_per_s * kTickFrames / rate_hz));
@@ -98,6 +108,7 @@ DiffuseNoise::DiffuseNoise(double rate_hz, double decay_scale, std::uint64_t see
     const double half_width = std::tan(kPi * width_hz / rate_hz);
     const double loss = 2 * half_width / (1 + half_width);
     const double side_share = centre_hz / std::hypot(centre_hz, kIncoherentAboveHz);
+    pack.seeds[lane] = random.bits();
     pack.loss[lane] = static_cast<float>(loss);
     pack.coupling[lane] =
         static_cast<float>((2 - loss) * (1 - std::cos(kTwoPi * centre_hz / rate_hz)) / loss);
@@ -159,15 +170,14 @@ void DiffuseNoise::aim() noexcept {
 
 void DiffuseNoise::process(float* left, float* right, int frames) noexcept {
   if (silent_) return;
-  float noise[2 * kTickFrames];
-  for (int i = 0; i < 2 * frames; ++i) noise[i] = random_.bipolar();
-  HWY_DYNAMIC_DISPATCH(run_diffuse_packs)(packs_.data(), noise, left, right, frames);
+
+  HWY_DYNAMIC_DISPATCH(run_diffuse_packs)(packs_.data(), left, right, frames);
 }
 
 void DiffuseNoise::copy_state(const DiffuseNoise& other) noexcept {
   packs_ = other.packs_;
   powers_ = other.powers_;
-  random_ = other.random_;
+
   silent_ = other.silent_;
 }
 

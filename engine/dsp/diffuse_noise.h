@@ -3,7 +3,6 @@
 #include <array>
 #include <cstdint>
 
-#include "engine/dsp/random.h"
 #include "engine/dsp/resonator_bank.h"
 
 namespace aliquot {
@@ -44,6 +43,7 @@ class DiffuseNoise {
   struct Pack {
     Lanes coupling{}, loss{}, glide{}, side_share{}, target{}, amplitude{};
     std::array<Lanes, 4> band{}, low{};  // Two sections for the mid signal, two for the side.
+    alignas(64) std::array<std::uint32_t, kLanes> seeds{};
   };
 
  private:
@@ -53,7 +53,7 @@ class DiffuseNoise {
   DiffuseBurst powers_{};
   DiffuseBandGains unit_power_gains_{};
   std::array<float, kDiffuseStages> tick_decays_{};
-  Random random_;
+
   bool silent_ = true;
 };
 

@@ -11,11 +11,14 @@ class Random {
     for (int i = 0; i < 3; ++i) bipolar();  // Neighbouring seeds start alike.
   }
 
-  /// Uniform between -1 and 1. The constants are Knuth's, from MMIX.
-  float bipolar() noexcept {
+  /// The constants are Knuth's, from MMIX.
+  std::uint32_t bits() noexcept {
     state_ = state_ * 6364136223846793005ULL + 1442695040888963407ULL;
-    return static_cast<float>(static_cast<std::int32_t>(state_ >> 32)) * 0x1p-31F;
+    return static_cast<std::uint32_t>(state_ >> 32);
   }
+
+  /// Uniform between -1 and 1.
+  float bipolar() noexcept { return static_cast<float>(static_cast<std::int32_t>(bits())) * 0x1p-31F; }
 
  private:
   std::uint64_t state_;

@@ -20,7 +20,7 @@ constexpr double kCostPerUnitGain = 0.45;
 constexpr double kCostPerNeperOffWaveguide = 0.6;
 
 constexpr double kWidestOffsetHz = 45;
-constexpr double kFastestDecayPerS = 45;
+constexpr double kSlowestDecayPerS = 0.16, kFastestDecayPerS = 45;
 
 // The onset is too quick to measure in a partial's band, and a fast mode could hide a spike there.
 std::vector<EnvelopePoint> with_start(std::vector<EnvelopePoint> points, double decay_per_s) {
@@ -38,7 +38,7 @@ class EnvelopeProblem {
         decay_per_s_(decay_per_s),
         // A slower decay than this could not be told from the stretch that was heard.
         least_decay_per_s_(
-            std::clamp(0.9 / (envelope.alive_s + 0.05), 0.12, std::max(0.12, 0.7 * decay_per_s))) {
+            std::max({kSlowestDecayPerS, 0.12 * decay_per_s, std::min(0.9 / (envelope.alive_s + 0.05), 0.7 * decay_per_s)})) {
     for (const EnvelopePoint& point : points_) {
       target_db_.push_back(power_db(point.power + point.floor));
       root_weights_.push_back(std::sqrt(point.weight));

@@ -8,7 +8,7 @@ namespace {
 
 constexpr double kLeastDbPerVelocity = 0.07;
 constexpr double kLeastKnockDbPerVelocity = 0.04;
-constexpr double kLeastBrighteningDbPerVelocity = 0.006;  // For each octave.
+constexpr double kLeastBrighteningDbPerNeper = 1;  // For each octave, and each neper of velocity.
 constexpr double kOrderStiffness = 25;
 
 using Rows = std::vector<TouchValues>;
@@ -48,6 +48,10 @@ void add_smoothness(const Rows& rows, const std::vector<PlayedVelocity>& played,
   }
 }
 
+double least_brightening_db(double from, double to) {
+  return kLeastBrighteningDbPerNeper * std::log(to / from);
+}
+
 void add_order(const Rows& touch, const Rows& knock_touch, const std::vector<PlayedVelocity>& played,
                NoteCorrection& gradient) {
   for (std::size_t row = 1; row < played.size(); ++row) {
@@ -62,7 +66,8 @@ void add_order(const Rows& touch, const Rows& knock_touch, const std::vector<Pla
       const double growth_db = touch[row][band] + played[row].exciter_db[band] - touch[row - 1][band] -
                                played[row - 1].exciter_db[band];
       const double least_db =
-          band == 0 ? kLeastDbPerVelocity * steps : lower_growth_db + kLeastBrighteningDbPerVelocity * steps;
+          band == 0 ? kLeastDbPerVelocity * steps
+                    : lower_growth_db + least_brightening_db(played[row - 1].velocity, played[row].velocity);
       const double push = push_for(least_db - growth_db);
       push_apart(gradient.touch_db, band, push);
       if (band > 0) push_apart(gradient.touch_db, band - 1, -push);
@@ -94,6 +99,26 @@ void add_prior_gradient(const NoteDescription& note, const std::vector<PlayedVel
       if (x.diffuse_db[stage][band] > kSilentDb) gradient.diffuse_db[stage][band] += 0.004 * (1 + stage);
     }
   }
+}
+
+void keep_in_order(TouchCurve& touch, const std::function<TouchValues(double velocity)>& exciter_db) {
+  const auto off_reference = [](const TouchPoint& point) {
+    return std::abs(point.velocity - kReferenceVelocity);
+  };
+  const std::size_t anchor = std::ranges::min_element(touch, {}, off_reference) - touch.begin();
+  const auto mend = [&](const TouchPoint& fixed, TouchPoint& moved) {
+    const double sign = moved.velocity > fixed.velocity ? 1 : -1;
+    const TouchValues fixed_db = exciter_db(fixed.velocity), moved_db = exciter_db(moved.velocity);
+    double least_db = kLeastDbPerVelocity * std::abs(moved.velocity - fixed.velocity);
+    for (int band = 0; band < kTouchBands; ++band) {
+      const double growth_db =
+          sign * (moved.gains_db[band] + moved_db[band] - fixed.gains_db[band] - fixed_db[band]);
+      moved.gains_db[band] += static_cast<float>(sign * std::max(0.0, least_db - growth_db));
+      least_db = std::max(least_db, growth_db) + sign * least_brightening_db(fixed.velocity, moved.velocity);
+    }
+  };
+  for (std::size_t row = anchor + 1; row < touch.size(); ++row) mend(touch[row - 1], touch[row]);
+  for (std::size_t row = anchor; row > 0; --row) mend(touch[row], touch[row - 1]);
 }
 
 }  // namespace aliquot

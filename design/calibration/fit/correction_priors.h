@@ -10,4 +10,8 @@ namespace aliquot {
 void add_prior_gradient(const NoteDescription& note, const std::vector<PlayedVelocity>& played,
                         const NoteCorrection& x, NoteCorrection& gradient);
 
+/// Moves the curve's points, outwards from the reference velocity, until each is louder and brighter
+/// than the one before, together with what the exciter does in each band.
+void keep_in_order(TouchCurve& touch, const std::function<TouchValues(double velocity)>& exciter_db);
+
 }  // namespace aliquot

@@ -14,7 +14,21 @@ constexpr int kMostPolynomialTerms = 4;  // More would ripple, and the loop filt
 constexpr std::size_t kMostBeatsPerNote = 128;
 constexpr double kAudibleRangeDb = 62;
 constexpr double kLeastWorthOfAMode = 0.03;  // In dB of envelope error on a fully audible partial.
+constexpr double kLossesRiseAboveHz = 1000;
 constexpr double kFirstRiseS = 0.008;
+
+// The slope against the square of frequency keeps at least a tenth of its mean.
+bool rises_steadily(const DecayPolynomial& decay, double highest_hz) {
+  constexpr int kSteps = 30;
+  const auto rate_at = [&](int step) {
+    return decay.decay_rate(highest_hz * std::sqrt(1.0 * step / kSteps));
+  };
+  const double mean_step = (rate_at(kSteps) - rate_at(0)) / kSteps;
+  for (int step = 0; step < kSteps; ++step) {
+    if (rate_at(step + 1) - rate_at(step) < 0.1 * std::abs(mean_step)) return false;
+  }
+  return true;
+}
 
 DecayPolynomial fit_decay(std::vector<DecayPoint> points, const DecayPolynomial& usual, double first_hz) {
   if (points.empty()) return usual;
@@ -23,14 +37,18 @@ DecayPolynomial fit_decay(std::vector<DecayPoint> points, const DecayPolynomial&
   std::vector<Sample> logs;
   for (const DecayPoint& point : points)
     logs.push_back({std::log(point.frequency_hz), std::log(point.decay_rate), point.weight});
+  double highest_trend = 0;
   for (DecayPoint& point : points) {
     const double trend = std::exp(trend_at(logs, std::log(point.frequency_hz), 0.5));
-    point.decay_rate = trend * (1 + std::clamp(std::log(point.decay_rate / trend), -0.8, 0.8));
-    point.weight /= trend * trend;
+    // Where high partials seem to last longer again, it is phantoms or noise that fill their bands.
+    highest_trend = point.frequency_hz > kLossesRiseAboveHz ? std::max(highest_trend, trend) : trend;
+    point.decay_rate = highest_trend * (1 + std::clamp(std::log(point.decay_rate / trend), -0.8, 0.8));
+    point.weight /= highest_trend * highest_trend;
   }
   DecayPolynomial decay;
-  if (points.size() >= 5) {
-    decay = fit_decay_polynomial(points, 0, kMostPolynomialTerms).polynomial;
+  for (int terms = kMostPolynomialTerms; points.size() >= 5 && terms > 0; --terms) {
+    decay = fit_decay_polynomial(points, 0, terms).polynomial;
+    if (rises_steadily(decay, points.back().frequency_hz)) break;
   }
   if (decay.coefficients.size() < 2 && points.size() > 1) {
     std::vector<Sample> squares;

@@ -43,7 +43,8 @@ Body board_of(const std::vector<KeyAnalysis>& keys, const std::vector<HammerMode
 }
 
 PianoNote refine_piano_note(KeyAnalysis& key, const HammerModel& hammer, const PianoNote& usual,
-                            const std::vector<HammerSpeed>& speeds, const LoneKey& lone_key) {
+                            const std::vector<HammerSpeed>& speeds, const LoneKey& lone_key,
+                            const LoneKey& base_key) {
   const double reference_m_s = hammer_speed_m_s(speeds, kReferenceVelocity);
   NotePlayer player;
   player.render = [&](const NoteDescription& note, std::span<const double> velocities, double seconds) {
@@ -60,7 +61,9 @@ PianoNote refine_piano_note(KeyAnalysis& key, const HammerModel& hammer, const P
     return amplitude_db(hammer_speed_m_s(speeds, velocity) / reference_m_s);
   };
   PianoNote note{refine_note(key, player, lone_key.board()), hammer, usual.strike_position};
-  extend_touch(note, usual);
+  finish_touch(note, player, [&](double velocity) {
+    return loudness_db(base_key.render(usual, std::array{velocity}, 0.5).front());
+  });
   return note;
 }
 
@@ -120,7 +123,7 @@ Calibration calibrate_piano(const std::vector<NoteSource>& sources, const Preset
   parallel_for(keys.size(), [&](std::size_t i) {
     progress.advance(0, fmt::format("matching {}", key_name(keys[i].note.key)));
     keys[i].note.pan = is_mono || !shows_the_board(keys) ? usual[i].pan : pans[i];
-    notes[i] = refine_piano_note(keys[i], hammers[i], usual[i], piano.hammer_speeds, player);
+    notes[i] = refine_piano_note(keys[i], hammers[i], usual[i], piano.hammer_speeds, player, base_player);
     progress.advance(kRefiningShare / static_cast<double>(keys.size()),
                      fmt::format("matching {}", key_name(keys[i].note.key)));
   });
