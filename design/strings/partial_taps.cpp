@@ -4,6 +4,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/constants.h"
+
 namespace aliquot {
 namespace {
 
@@ -55,7 +57,7 @@ void add_window(const Eigen::ArrayXf& times, double period_samples, double rise_
 }
 
 std::vector<float> sum_of_bursts(std::span<const PartialDrive> drives, double period_samples,
-                                       double rate_hz) {
+                                 double rate_hz) {
   double longest_rise = 1;
   for (const PartialDrive& drive : drives) longest_rise = std::max(longest_rise, drive.rise_samples);
   const auto length = static_cast<Eigen::Index>(period_samples + longest_rise) + 1;
@@ -104,7 +106,8 @@ double rise_delay_s(double rise_s) {
 
 // Undoing a soft hammer takes 80 dB more gain in the treble than in the bass, and the skirts of the
 // treble's bursts would thump. So zeros take over the tilt, as many as it needs, and flatten the rest.
-std::vector<float> design_partial_taps(std::span<const PartialDrive> drives, double period_samples, double rate_hz) {
+std::vector<float> design_partial_taps(std::span<const PartialDrive> drives, double period_samples,
+                                       double rate_hz) {
   const double corner = kTwoPi * kTiltCornerHz / rate_hz, zero = std::exp(-corner);
   std::vector<PartialDrive> flattened(drives.begin(), drives.end());
   const auto is_tilted = [&] {
@@ -123,7 +126,8 @@ std::vector<float> design_partial_taps(std::span<const PartialDrive> drives, dou
   std::vector<double> tilted(taps.begin(), taps.end());
   tilted.resize(taps.size() + zeros);
   for (; zeros > 0; --zeros) {
-    for (std::size_t n = tilted.size() - 1; n > 0; --n) tilted[n] = (tilted[n] - zero * tilted[n - 1]) / (1 - zero);
+    for (std::size_t n = tilted.size() - 1; n > 0; --n)
+      tilted[n] = (tilted[n] - zero * tilted[n - 1]) / (1 - zero);
     tilted[0] /= 1 - zero;
   }
   return {tilted.begin(), tilted.end()};

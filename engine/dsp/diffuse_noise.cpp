@@ -139,7 +139,8 @@ void DiffuseNoise::add(const DiffuseBurst& burst, const DiffuseBandGains& power_
     for (int band = 0; band < kDiffuseBands; ++band)
       powers_[stage][band] += burst[stage][band] * power_gains[band];
   }
-  aim();
+  silent_ = false;
+  needs_aim_ = true;
 }
 
 void DiffuseNoise::add(const DiffuseBurst& burst, float power_gain) noexcept {
@@ -164,13 +165,13 @@ void DiffuseNoise::aim() noexcept {
   for (int band = 0; band < kDiffuseBands; ++band) {
     packs_[band / kLanes].target[band % kLanes] = std::sqrt(sums[band] * unit_power_gains_[band]);
   }
-  silent_ = false;
+  needs_aim_ = false;
   if (std::ranges::all_of(sums, [](float power) { return power < kSilentPower; })) reset();
 }
 
 void DiffuseNoise::process(float* left, float* right, int frames) noexcept {
+  if (needs_aim_) aim();
   if (silent_) return;
-
   HWY_DYNAMIC_DISPATCH(run_diffuse_packs)(packs_.data(), left, right, frames);
 }
 
@@ -179,6 +180,7 @@ void DiffuseNoise::copy_state(const DiffuseNoise& other) noexcept {
   powers_ = other.powers_;
 
   silent_ = other.silent_;
+  needs_aim_ = other.needs_aim_;
 }
 
 }  // namespace aliquot

@@ -55,6 +55,7 @@ class DiffuseNoise {
   std::array<float, kDiffuseStages> tick_decays_{};
 
   bool silent_ = true;
+  bool needs_aim_ = false;
 };
 
 }  // namespace aliquot

@@ -9,7 +9,6 @@
 namespace aliquot {
 namespace {
 
-constexpr float kButterworthDamping = std::numbers::sqrt2_v<float>;
 constexpr float kNepersPerDb = std::numbers::ln10_v<float> / 20;
 
 }  // namespace
@@ -38,7 +37,7 @@ float touch_band_position(double frequency_hz) noexcept {
 
 TouchFilter::TouchFilter(double rate_hz) noexcept {
   double corner_hz = kLowestTouchBandHz * std::numbers::sqrt2;
-  for (Shelf& shelf : shelves_) {
+  for (Shelf& shelf : state_.shelves) {
     shelf.corner = static_cast<float>(std::tan(kPi * std::min(corner_hz / rate_hz, 0.45)));
     corner_hz *= 2;
   }
@@ -46,26 +45,25 @@ TouchFilter::TouchFilter(double rate_hz) noexcept {
 }
 
 void TouchFilter::start(const TouchGainsDb& gains_db) noexcept {
-  gain_ = std::exp(gains_db[0] * kNepersPerDb);
-  for (std::size_t i = 0; i < shelves_.size(); ++i) {
-    Shelf& shelf = shelves_[i];
+  state_.gain = std::exp(gains_db[0] * kNepersPerDb);
+  for (std::size_t i = 0; i < state_.shelves.size(); ++i) {
+    Shelf& shelf = state_.shelves[i];
     const float fourth_root = std::exp((gains_db[i + 1] - gains_db[i]) * kNepersPerDb / 4);
     const float root = fourth_root * fourth_root;
     shelf.g = shelf.corner * fourth_root;
-    shelf.scale = 1 / (1 + shelf.g * (shelf.g + kButterworthDamping));
+    shelf.scale = 1 / (1 + shelf.g * (shelf.g + kDamping));
     shelf.high_gain = root * root;
-    shelf.band_gain = root * kButterworthDamping;
+    shelf.band_gain = root * kDamping;
     shelf.band_state = shelf.low_state = 0;
   }
 }
 
 void TouchFilter::process(float* samples, int frames) noexcept {
-  auto shelves = shelves_;  // A local copy cannot alias the samples, so it stays in registers.
+  auto shelves = state_.shelves;  // A local copy cannot alias the samples, so it stays in registers.
   for (int frame = 0; frame < frames; ++frame) {
-    float value = samples[frame] * gain_;
+    float value = samples[frame] * state_.gain;
     for (Shelf& shelf : shelves) {
-      const float high =
-          (value - ((shelf.g + kButterworthDamping) * shelf.band_state + shelf.low_state)) * shelf.scale;
+      const float high = (value - ((shelf.g + kDamping) * shelf.band_state + shelf.low_state)) * shelf.scale;
       const float band = shelf.g * high + shelf.band_state;
       const float low = shelf.g * band + shelf.low_state;
       shelf.band_state = band + shelf.g * high;
@@ -74,16 +72,16 @@ void TouchFilter::process(float* samples, int frames) noexcept {
     }
     samples[frame] = value;
   }
-  shelves_ = shelves;
+  state_.shelves = shelves;
 }
 
 double TouchFilter::gain_db(double omega) const noexcept {
   const double warped = std::tan(omega / 2);
-  double power = static_cast<double>(gain_) * gain_;
-  for (const Shelf& shelf : shelves_) {
+  double power = static_cast<double>(state_.gain) * state_.gain;
+  for (const Shelf& shelf : state_.shelves) {
     const double ratio = warped / shelf.g;
     power *= std::norm(std::complex(1 - shelf.high_gain * ratio * ratio, shelf.band_gain * ratio)) /
-             std::norm(std::complex(1 - ratio * ratio, kButterworthDamping * ratio));
+             std::norm(std::complex(1 - ratio * ratio, kDamping * ratio));
   }
   return 10 * std::log10(power);
 }

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <numbers>
 #include <vector>
 
 namespace aliquot {
@@ -39,15 +40,24 @@ class TouchFilter {
   void process(float* samples, int frames) noexcept;
   double gain_db(double omega) const noexcept;
 
- private:
-  // Simper's trapezoidal state-variable filter, whose high shelf keeps its shape in `float`.
+  static constexpr float kDamping = std::numbers::sqrt2_v<float>;
+
+  /// Simper's trapezoidal state-variable filter, whose high shelf keeps its shape in `float`.
   struct Shelf {
     float corner = 0;  // tan(omega / 2) midway up the shelf.
     float g = 0, scale = 0, high_gain = 1, band_gain = 0;
     float band_state = 0, low_state = 0;
   };
-  std::array<Shelf, kTouchBands - 1> shelves_{};
-  float gain_ = 1;
+
+  /// Open to kernels that run many filters at once.
+  struct State {
+    std::array<Shelf, kTouchBands - 1> shelves{};
+    float gain = 1;
+  };
+  State& state() noexcept { return state_; }
+
+ private:
+  State state_;
 };
 
 }  // namespace aliquot

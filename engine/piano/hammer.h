@@ -18,27 +18,33 @@ class Hammer {
 
   /// `felt_scale` multiplies the felt's stiffness for this blow.
   void strike(double speed_m_s, double felt_scale) noexcept;
-  void reset() noexcept { frames_left_ = 0; }
+  void reset() noexcept { state_.frames_left = 0; }
 
   /// Writes the momentum, in newton seconds, that the string receives in each frame.
   void process(float* impulses, int frames) noexcept;
 
   /// Finishes the blow that `other` is in the middle of.
-  void continue_from(const Hammer& other) noexcept;
+  void continue_from(const Hammer& other) noexcept { state_ = other.state_; }
 
-  bool in_contact() const noexcept { return frames_left_ > 0; }
+  bool in_contact() const noexcept { return state_.frames_left > 0; }
+
+  static constexpr int kMaxIterations = 60;
+  static constexpr float kTolerance = 5e-4F;  ///< Newton's last step; the error left is about its square.
+  static constexpr float kNegligibleForceShare = 1e-5F;
+
+  /// Open to the BlowBank, which runs many hammers at once.
+  struct State {
+    double step_s = 0, mass_kg = 0, yield_mm_per_n = 0, felt_force_n = 0, felt_exponent = 0;
+    double speed_m_s = 0, compression_mm = 0, last_change_mm = 0, change_before_mm = 0;
+    double peak_force_n = 0, frames_left = 0;
+  };
+  State& state() noexcept { return state_; }
 
  private:
-  double solve_compression_mm(double free_mm) noexcept;
+  double solve_compression_mm(double free_mm) const noexcept;
 
-  HammerModel model_;
-  double step_s_ = 0;
-  double yield_mm_per_n_ = 0;
-  double felt_force_n_ = 0;
-  double speed_m_s_ = 0;
-  double compression_mm_ = 0, last_change_mm_ = 0, change_before_mm_ = 0;
-  double peak_force_n_ = 0;
-  int frames_left_ = 0;
+  double neutral_felt_force_n_ = 0;
+  State state_;
 };
 
 }  // namespace aliquot

@@ -8,7 +8,7 @@ namespace {
 
 constexpr float kInaudible = 4e-6F;          // -108 dB of full scale.
 constexpr float kHiddenByOwnString = 5e-4F;  // -66 dB.
-constexpr double kTouchTailS = 0.008;        // The lowest shelf has died by then.
+constexpr double kTouchTailS = 0.006;        // The lowest shelf has died by then.
 constexpr float kRestrikeLossNepers = 0.6F;  // What an equal blow's felt takes from the ringing string.
 constexpr float kSpeedScatter = 0.015F;
 constexpr float kFeltScatter = 0.06F;
@@ -98,15 +98,8 @@ void KeyVoice::bend(double ratio) noexcept {
   phantoms_.bend(ratio);
 }
 
-const float* KeyVoice::next_force(int frames) noexcept {
-  if (motion_.touch_tail_frames <= 0) return nullptr;
-  hammer_.process(force_.data(), frames);
-  touch_.process(force_.data(), frames);
-  return force_.data();
-}
-
 void KeyVoice::excite(Waveguide& string, float damper, ResonatorMix& bridge, int frames) noexcept {
-  const float* force = next_force(frames);
+  const float* force = motion_.touch_tail_frames > 0 ? force_.data() : nullptr;
   if (force != nullptr) {
     for (int t = 0; t < frames; ++t) phantom_force_[t] = force[t] * motion_.phantom_drive;
   }

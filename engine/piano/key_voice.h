@@ -5,6 +5,7 @@
 
 #include "engine/dsp/burst_filter.h"
 #include "engine/dsp/random.h"
+#include "engine/piano/blow_bank.h"
 #include "engine/piano/piano_model.h"
 
 namespace aliquot {
@@ -27,6 +28,11 @@ class KeyVoice {
   void strike(const Blow& blow, DiffuseNoise& diffuse, Random& random) noexcept;
   void bend(double ratio) noexcept;
 
+  /// Has the bank work out the force of a blow that is under way, ahead of excite().
+  void queue_blow(BlowBank& blows) noexcept {
+    if (motion_.touch_tail_frames > 0) blows.add({&hammer_.state(), &touch_.state(), force_.data()});
+  }
+
   /// Fills the string's block with force, and queues the resonators that share that force.
   void excite(Waveguide& string, float damper, ResonatorMix& bridge, int frames) noexcept;
   void knock_into(ResonatorMix& air, int frames) noexcept { knock_.mix_into(air, nullptr, 0, frames); }
@@ -48,7 +54,7 @@ class KeyVoice {
  private:
   void strike_knock(const Blow& blow, DiffuseNoise& diffuse, Random& random) noexcept;
   void absorb_ringing(float speed_m_s) noexcept;
-  const float* next_force(int frames) noexcept;
+
   void silence_string() noexcept;
 
   using Block = std::array<float, kTickFrames>;

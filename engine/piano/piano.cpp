@@ -217,6 +217,8 @@ void Piano::tick() noexcept {
 
 void Piano::process(float* left, float* right, int frames) noexcept {
   alignas(64) std::array<float, kTickFrames> bridge_left{}, bridge_right{};
+  for (KeyVoice& voice : voices_) voice.queue_blow(blows_);
+  blows_.run(frames);
   for (int key = 0; key < kPianoKeys; ++key) {
     if (voices_[key].string_rings()) voices_[key].excite(strings_[key], dampers_[key].amount(), mix_, frames);
   }

@@ -58,6 +58,7 @@ class Piano final : public Instrument {
   SympatheticBank sympathetic_;
   DiffuseNoise diffuse_;
   ParallelFilter board_;
+  BlowBank blows_;
   ResonatorMix mix_;
   Random random_;
   std::array<KeyPitch, kPianoKeys> pitches_{};

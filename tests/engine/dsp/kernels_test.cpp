@@ -11,7 +11,7 @@
 #include "engine/dsp/diffuse_noise.h"
 #include "engine/dsp/resonator_bank.h"
 #include "engine/dsp/waveguide_bank.h"
-#include "engine/piano/hammer.h"
+#include "engine/piano/blow_bank.h"
 
 namespace aliquot {
 namespace {
@@ -189,6 +189,34 @@ TEST_P(Kernel, DiffuseNoiseHasItsStatedPowerAndDecay) {
       EXPECT_NEAR(power_db(ratio / (0.25 * rate_hz)), 0, 1) << rate_hz << " Hz from " << from_s << " s";
     }
   }
+}
+
+TEST_P(Kernel, BlowsSideBySideMatchSingleOnes) {
+  constexpr int kFrames = 1200, kBlows = 19;
+  std::vector<Hammer> hammers;
+  std::vector<TouchFilter> touches;
+  std::vector<std::vector<double>> wanted;
+  for (int i = 0; i < kBlows; ++i) {
+    Hammer hammer = hammers.emplace_back(
+        HammerModel{uniform(0.004, 0.012), std::exp(uniform(3, 20)), uniform(1, 6), uniform(2, 15)}, 48000);
+    TouchGainsDb gains_db;
+    for (float& gain_db : gains_db) gain_db = uniform(-12, 12);
+    touches.emplace_back(48000).start(gains_db);
+    hammers.back().strike(uniform(0.05, 7), 1);
+    hammer = hammers.back();
+    std::vector<float> force(kFrames);
+    hammer.process(force.data(), kFrames);
+    TouchFilter(touches.back()).process(force.data(), kFrames);
+    wanted.emplace_back(force.begin(), force.end());
+  }
+  BlowBank bank;
+  std::vector<std::vector<float>> forces(kBlows, std::vector<float>(kFrames));
+  for (int first = 0, frames = 0; first < kFrames; first += frames) {
+    frames = block_size(kFrames - first);
+    for (int i = 0; i < kBlows; ++i) bank.add({&hammers[i].state(), &touches[i].state(), &forces[i][first]});
+    bank.run(frames);
+  }
+  for (int i = 0; i < kBlows; ++i) EXPECT_LT(error_db(forces[i], wanted[i]), -85) << i;
 }
 
 TEST(Hammer, NeverReturnsMoreThanTwiceItsMomentumHoweverStiffTheFelt) {
