@@ -75,7 +75,10 @@ std::vector<PianoNote> borrow_notes(const PianoDescription& base, const LoneKey&
     PianoNote note = note_for_key(base, key);
     const double wanted_db =
         loudness_of(note, base_player) + expected([](const Difference& d) { return d.loudness_db; }, 0);
-    const double ratio = std::exp2(expected([](const Difference& d) { return d.octaves; }, 0));
+    // The instrument's pitch is the median's, which one sour note does not move.
+    std::vector<double> octaves;
+    for (const Difference& difference : differences) octaves.push_back(difference.octaves);
+    const double ratio = std::exp2(median(octaves));
     note.frequency_hz *= ratio;
     for (Mode& phantom : note.phantoms) phantom.frequency_hz *= ratio;
     note.inharmonicity =
