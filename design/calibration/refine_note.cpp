@@ -81,11 +81,15 @@ std::vector<PlayedVelocity> velocities_to_play(const KeyAnalysis& analysis, cons
   return played;
 }
 
-void play_strings(const NoteDescription& whole, const NotePlayer& player,
-                  std::vector<PlayedVelocity>& played) {
-  NoteDescription note = whole;
+NoteDescription strings_of(NoteDescription note) {
   note.knock.clear();
   note.diffuse = {};
+  return note;
+}
+
+void play_strings(const NoteDescription& whole, const NotePlayer& player,
+                  std::vector<PlayedVelocity>& played) {
+  const NoteDescription note = strings_of(whole);
   std::vector<double> velocities;
   for (const PlayedVelocity& row : played) velocities.push_back(row.velocity);
   std::vector<Audio> beginnings = player.render(whole, velocities, 0.4);
@@ -125,7 +129,9 @@ TouchCurve corrected(const TouchCurve& curve, const std::vector<PlayedVelocity>&
       point.gains_db[band] =
           static_cast<float>(std::clamp(point.gains_db[band] + changes_db[row][band], -60.0, 40.0));
       // A steeper shelf would reach far into the neighbouring bands.
-      if (band > 0) point.gains_db[band] = std::clamp(point.gains_db[band], point.gains_db[band - 1] - kSteepestTouchDb, point.gains_db[band - 1] + kSteepestTouchDb);
+      if (band > 0)
+        point.gains_db[band] = std::clamp(point.gains_db[band], point.gains_db[band - 1] - kSteepestTouchDb,
+                                          point.gains_db[band - 1] + kSteepestTouchDb);
     }
   }
   return result;
@@ -190,33 +196,30 @@ NoteDescription refine_note(KeyAnalysis& analysis, const NotePlayer& player, con
   return note;
 }
 
-void extend_touch(NoteDescription& note, const NoteDescription& usual) {
-  extend(note.touch, usual.touch);
-  extend(note.knock_touch, usual.knock_touch);
-}
-
-void finish_touch(NoteDescription& note, const NotePlayer& player,
-                  const std::function<double(double velocity)>& usual_loudness_db) {
+void finish_touch(NoteDescription& note, const NotePlayer& player, const NoteDescription& usual,
+                  const NotePlayer& usual_player) {
   const double softest = note.touch.front().velocity, loudest = note.touch.back().velocity;
   std::vector<double> velocities{softest, loudest};
   for (const double velocity : {kSoftestVelocity, kPianissimoVelocity, kHardestVelocity}) {
     if (velocity < softest - kLeastVelocityStep || velocity > loudest + 2 * kLeastVelocityStep)
       velocities.push_back(velocity);
   }
-  const std::vector<Audio> sounds = player.render(note, velocities, 0.5);
-  const TouchCurve touch = note.touch, knock_touch = note.knock_touch;
+  // The strings are measured alone: in the treble a soft note's knock would hide that they had vanished.
+  const std::vector<Audio> sounds = player.render(strings_of(note), velocities, 0.5);
+  const std::vector<Audio> usual_sounds = usual_player.render(strings_of(usual), velocities, 0.5);
+  const auto shortfall_db = [&](std::size_t i) {
+    return loudness_db(usual_sounds[i]) - loudness_db(sounds[i]);
+  };
+  const TouchCurve recorded = note.touch;
   for (std::size_t i = 2; i < velocities.size(); ++i) {
-    const std::size_t edge = velocities[i] < softest ? 0 : 1;
-    const double shortfall_db = usual_loudness_db(velocities[i]) - usual_loudness_db(velocities[edge]) -
-                                loudness_db(sounds[i]) + loudness_db(sounds[edge]);
-    for (const auto& [curve, before] : {std::pair{&note.touch, &touch}, {&note.knock_touch, &knock_touch}}) {
-      const auto velocity = static_cast<float>(velocities[i]);
-      TouchPoint point{velocity, touch_at(*before, velocity)};
-      for (float& gain_db : point.gains_db) gain_db += static_cast<float>(shortfall_db);
-      curve->insert(std::ranges::upper_bound(*curve, velocity, {}, &TouchPoint::velocity), point);
-    }
+    const auto velocity = static_cast<float>(velocities[i]);
+    TouchPoint point{velocity, touch_at(recorded, velocity)};
+    const double gain_db = shortfall_db(i) - shortfall_db(velocity < softest ? 0 : 1);
+    for (float& band_db : point.gains_db) band_db += static_cast<float>(gain_db);
+    note.touch.insert(std::ranges::upper_bound(note.touch, velocity, {}, &TouchPoint::velocity), point);
   }
   keep_in_order(note.touch, [&](double velocity) { return exciter_by_band_db(player, velocity); });
+  extend(note.knock_touch, usual.knock_touch);
 }
 
 }  // namespace aliquot

@@ -27,12 +27,9 @@ struct NotePlayer {
 /// knock, diffuse noise and touch until it matches the takes at their `gain_db`. Sets their `error_db`.
 NoteDescription refine_note(KeyAnalysis& analysis, const NotePlayer& player, const BoardResponse& board);
 
-/// Continues the note's touch curves past the recorded velocities in the way that `usual`'s go on.
-void extend_touch(NoteDescription& note, const NoteDescription& usual);
-
-/// Another way to continue them: past the recorded velocities the exciter sets the colour, and the
-/// loudness changes as is usual. Then every step of velocity is made louder and brighter.
-void finish_touch(NoteDescription& note, const NotePlayer& player,
-                  const std::function<double(double velocity)>& usual_loudness_db);
+/// Continues the note's touch past the recorded velocities: its exciter sets the colour, and its loudness
+/// changes as that of `usual` does. Then makes every step of velocity louder and brighter.
+void finish_touch(NoteDescription& note, const NotePlayer& player, const NoteDescription& usual,
+                  const NotePlayer& usual_player);
 
 }  // namespace aliquot

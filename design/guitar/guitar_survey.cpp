@@ -31,7 +31,8 @@ int GuitarSurvey::Channel::notes_outside(int lowest, int highest) const {
 }
 
 int GuitarSurvey::Channel::lowest_key() const {
-  return static_cast<int>(std::ranges::find_if(notes_by_key, [](int count) { return count > 0; }) - notes_by_key.begin());
+  return static_cast<int>(std::ranges::find_if(notes_by_key, [](int count) { return count > 0; }) -
+                          notes_by_key.begin());
 }
 
 void GuitarSurvey::add(double seconds, MidiMessage message) {
@@ -60,7 +61,9 @@ bool GuitarSurvey::fits_strings(const Voicing& voicing, int first_channel, bool 
     const int string = string_of(index, first_channel, low_first);
     if (string == kNoString) return false;
     const int open_key = open_keys[string] - voicing.get_integer(kTranspose);
-    const int strays = channel.overlaps + channel.notes_outside(open_key - (string == 0 ? kDeepestDropSemitones : 0), open_key + kMostFrets);
+    const int strays =
+        channel.overlaps +
+        channel.notes_outside(open_key - (string == 0 ? kDeepestDropSemitones : 0), open_key + kMostFrets);
     if (strays > kMostStrayShare * channel.notes) return false;
     ++used;
     bends |= channel.bends;
@@ -70,16 +73,21 @@ bool GuitarSurvey::fits_strings(const Voicing& voicing, int first_channel, bool 
 
 std::vector<std::string> GuitarSurvey::adapt(Voicing& voicing) const {
   std::vector<std::string> notices;
-  const int first_used = static_cast<int>(std::ranges::find_if(channels_, &Channel::notes) - channels_.begin());
+  const int first_used =
+      static_cast<int>(std::ranges::find_if(channels_, &Channel::notes) - channels_.begin());
   const int usual_first = voicing.get_integer(kFirstStringChannel) - 1;
   for (const int first : {usual_first, std::min(first_used, kMidiChannels - kGuitarStrings)}) {
     for (const StringChannels order : {StringChannels::kHighFirst, StringChannels::kLowFirst}) {
       const bool low_first = order == StringChannels::kLowFirst;
-      if (voicing.get_integer(kStringChannels) != static_cast<int>(StringChannels::kAuto) || !fits_strings(voicing, first, low_first)) continue;
+      if (voicing.get_integer(kStringChannels) != static_cast<int>(StringChannels::kAuto) ||
+          !fits_strings(voicing, first, low_first))
+        continue;
       voicing.set(kStringChannels, static_cast<int>(order));
       voicing.set(kFirstStringChannel, first + 1);
-      notices.push_back(fmt::format("channels {} to {} are played as the six strings, the {} first; --set string_channels=off overrides this",
-                                    first + 1, first + kGuitarStrings, low_first ? "lowest" : "highest"));
+      notices.push_back(
+          fmt::format("channels {} to {} are played as the six strings, the {} first; --set "
+                      "string_channels=off overrides this",
+                      first + 1, first + kGuitarStrings, low_first ? "lowest" : "highest"));
     }
   }
 
@@ -94,9 +102,12 @@ std::vector<std::string> GuitarSurvey::adapt(Voicing& voicing) const {
   if (lowest < open_key) {
     voicing.set(kString6Semitones, voicing.get(kString6Semitones) + lowest - open_key);
     const int tuned_key = open_string_keys(voicing).front();
-    notices.push_back(fmt::format("the piece goes down to {}, so the lowest string is tuned down to {}", key_name(lowest), key_name(tuned_key)));
+    notices.push_back(fmt::format("the piece goes down to {}, so the lowest string is tuned down to {}",
+                                  key_name(lowest), key_name(tuned_key)));
   }
-  if (too_high > 0) notices.push_back(fmt::format("notes above {} are beyond a guitar, and are left out", key_name(kHighestGuitarKey)));
+  if (too_high > 0)
+    notices.push_back(
+        fmt::format("notes above {} are beyond a guitar, and are left out", key_name(kHighestGuitarKey)));
   return notices;
 }
 

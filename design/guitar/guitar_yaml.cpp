@@ -39,13 +39,17 @@ GuitarDescription read_guitar(const YamlNode& node) {
   if (node["frets"]) guitar.frets = node["frets"].integer(12, 24);
   if (node["tensions_n"]) {
     const std::vector<double> tensions_n = node["tensions_n"].numbers(10, 400);
-    if (tensions_n.size() != kGuitarStrings) node["tensions_n"].fail("needs six numbers, the lowest string's first");
+    if (tensions_n.size() != kGuitarStrings)
+      node["tensions_n"].fail("needs six numbers, the lowest string's first");
     std::ranges::copy(tensions_n, guitar.tensions_n.begin());
   }
   for (const YamlNode& item : node["notes"].items(kMostNotes)) {
     GuitarNote note{read_note(item, {"string"})};
-    note.string = item["string"] ? kGuitarStrings - item["string"].integer(1, kGuitarStrings) : nearest_string(note.key);
-    if (std::ranges::any_of(guitar.notes, [&](const GuitarNote& other) { return other.key == note.key && other.string == note.string; }))
+    note.string = item["string"] ? kGuitarStrings - item["string"].integer(1, kGuitarStrings)
+                                 : nearest_string(note.key);
+    if (std::ranges::any_of(guitar.notes, [&](const GuitarNote& other) {
+          return other.key == note.key && other.string == note.string;
+        }))
       item["key"].fail("is given twice for this string");
     guitar.notes.push_back(std::move(note));
   }

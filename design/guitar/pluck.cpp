@@ -36,7 +36,9 @@ void set_total_db(std::vector<Partial>& partials, double wanted_db) {
 
 }  // namespace
 
-double pluck_strength_db(double velocity) { return kDbPerDecadeOfVelocity * std::log10(velocity / kReferenceVelocity); }
+double pluck_strength_db(double velocity) {
+  return kDbPerDecadeOfVelocity * std::log10(velocity / kReferenceVelocity);
+}
 
 double release_db(double frequency_hz, double quickness) {
   return -power_db(1 + std::pow(frequency_hz / (kReleaseCornerHz * quickness), 2));
@@ -44,7 +46,8 @@ double release_db(double frequency_hz, double quickness) {
 
 double pluck_db(double velocity, double hardness, double frequency_hz) {
   const double strength_db = pluck_strength_db(velocity);
-  const double quickness = amplitude_of(kQuicknessPerStrength * strength_db) * std::exp2(kOctavesPerHardness * hardness);
+  const double quickness =
+      amplitude_of(kQuicknessPerStrength * strength_db) * std::exp2(kOctavesPerHardness * hardness);
   return strength_db + release_db(frequency_hz, quickness) - release_db(frequency_hz, 1);
 }
 
@@ -56,7 +59,8 @@ TouchCurve pluck_touch(const TouchCurve& measured, double hardness, double dynam
   for (TouchPoint& point : curve) {
     const double velocity = std::max(point.velocity, 1.0F);
     for (int band = 0; band < kTouchBands; ++band) {
-      const double frequency_hz = kLowestTouchBandHz * std::exp2(band), neutral_db = pluck_db(velocity, 0, frequency_hz);
+      const double frequency_hz = kLowestTouchBandHz * std::exp2(band),
+                   neutral_db = pluck_db(velocity, 0, frequency_hz);
       const double gain_db = point.gains_db[band] + (is_knock ? pluck_strength_db(velocity) : neutral_db);
       point.gains_db[band] = static_cast<float>(std::lerp(pivot_db[band], gain_db, dynamic_range) +
                                                 pluck_db(velocity, hardness, frequency_hz) - neutral_db);
@@ -68,10 +72,12 @@ TouchCurve pluck_touch(const TouchCurve& measured, double hardness, double dynam
 std::vector<Partial> plain_pluck_partials(const NoteDescription& note, double position) {
   std::vector<Partial> partials;
   for (std::size_t k = 0;; ++k) {
-    const double number = static_cast<double>(k + 1), frequency_hz = stiff_partial_hz(note.frequency_hz, note.inharmonicity, number);
+    const double number = static_cast<double>(k + 1),
+                 frequency_hz = stiff_partial_hz(note.frequency_hz, note.inharmonicity, number);
     if (k > 1 && frequency_hz > kPlainSpectrumTopHz) break;
     const double sign_rad = std::sin(kPi * position * number) < 0 ? kPi : 0;
-    partials.push_back({comb_db(position, k) - amplitude_db(number) + release_db(frequency_hz, 1), sign_rad, 0.002});
+    partials.push_back(
+        {comb_db(position, k) - amplitude_db(number) + release_db(frequency_hz, 1), sign_rad, 0.002});
   }
   set_total_db(partials, kPlainSpectrumTotalDb);
   return partials;
@@ -79,7 +85,8 @@ std::vector<Partial> plain_pluck_partials(const NoteDescription& note, double po
 
 void move_pluck(NoteDescription& note, double from_position, double to_position) {
   const double before_db = total_db(note.partials);
-  for (std::size_t k = 0; k < note.partials.size(); ++k) note.partials[k].level_db += comb_db(to_position, k) - comb_db(from_position, k);
+  for (std::size_t k = 0; k < note.partials.size(); ++k)
+    note.partials[k].level_db += comb_db(to_position, k) - comb_db(from_position, k);
   set_total_db(note.partials, before_db);
 }
 

@@ -13,7 +13,8 @@ std::unique_ptr<Sound> compile(const Preset& preset, double rate_hz) {
     throw InputError(fmt::format("a sample rate of {} Hz is outside the range {} to {} Hz", rate_hz,
                                  kLowestRateHz, kHighestRateHz));
   std::unique_ptr<Sound> sound = compile_settings(preset);
-  sound->instrument = preset.kind == InstrumentKind::kPiano ? compile_piano(preset, rate_hz) : compile_guitar(preset, rate_hz);
+  sound->instrument = preset.kind == InstrumentKind::kPiano ? compile_piano(preset, rate_hz)
+                                                            : compile_guitar(preset, rate_hz);
   if (preset.equalizer)
     sound->equalizer =
         std::make_unique<ParallelFilter>(compile_body(*preset.equalizer, nullptr, {}, rate_hz));

@@ -30,7 +30,8 @@ std::string_view heading(std::string_view text) {
 }
 
 /// The document and those that it extends, the furthest ancestor first.
-std::vector<YamlNode> read_lineage(std::string_view text, std::filesystem::path file, std::string_view (*part)(std::string_view)) {
+std::vector<YamlNode> read_lineage(std::string_view text, std::filesystem::path file,
+                                   std::string_view (*part)(std::string_view)) {
   std::vector<YamlNode> lineage{YamlNode::parse(part(text), file.string())};
   while (true) {
     const YamlNode root = lineage.front();

@@ -124,7 +124,8 @@ std::string_view likely_cause(std::string_view text, std::size_t line) {
   const std::vector<std::string_view> lines = split(text, '\n');
   for (std::size_t i = line > 0 ? line - 1 : 0; i <= line && i < lines.size(); ++i) {
     if (lines[i].find('\t') < lines[i].find_first_not_of(" \t")) return "; indent with spaces, not tabs";
-    if (lines[i].find("\u00A0") != std::string_view::npos) return "; there is a non-breaking space here or on the line before";
+    if (lines[i].find("\u00A0") != std::string_view::npos)
+      return "; there is a non-breaking space here or on the line before";
     if (lines[i].starts_with("```")) return "; remove the ``` lines";
   }
   return "";

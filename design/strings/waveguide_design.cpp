@@ -69,8 +69,8 @@ std::vector<LagTarget> lag_targets(const StringSpec& spec, const LoopFilter& los
 // a section that slope is free, so a second target just above each of the first ones pins it.
 std::vector<LagTarget> with_round_trips(const std::vector<LagTarget>& partials, const StringSpec& spec,
                                         const LoopFilter& loss, double rate_hz) {
-  constexpr std::size_t kPinnedPartials = 8;
-  constexpr double kStepTurns = 0.1, kRoundTripTolerance = 0.022;
+  constexpr std::size_t kPinnedPartials = 24;
+  constexpr double kStepTurns = 0.1, kRoundTripTolerance = 0.018;
   std::vector<LagTarget> targets;
   for (std::size_t k = 0; k < partials.size(); ++k) {
     targets.push_back(partials[k]);

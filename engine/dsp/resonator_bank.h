@@ -29,8 +29,8 @@ struct alignas(64) Lanes : std::array<float, kLanes> {};
 struct ResonatorPack {
   Lanes band{}, low{};
   Lanes left_band{}, left_low{}, right_band{}, right_low{};
-  Lanes loss{};         ///< 1 - r.
-  Lanes damper_loss{};  ///< The further share of r that a lowered damper takes.
+  Lanes loss{};           ///< 1 - r.
+  Lanes damper_loss{};    ///< The further share of r that a lowered damper takes.
   Lanes chord_squared{};  ///< 4 sin^2(omega / 2).
 };
 

@@ -37,8 +37,8 @@ class EnvelopeProblem {
       : points_(with_start(envelope.points, decay_per_s)),
         decay_per_s_(decay_per_s),
         // A slower decay than this could not be told from the stretch that was heard.
-        least_decay_per_s_(
-            std::max({kSlowestDecayPerS, 0.12 * decay_per_s, std::min(0.9 / (envelope.alive_s + 0.05), 0.7 * decay_per_s)})) {
+        least_decay_per_s_(std::max({kSlowestDecayPerS, 0.12 * decay_per_s,
+                                     std::min(0.9 / (envelope.alive_s + 0.05), 0.7 * decay_per_s)})) {
     for (const EnvelopePoint& point : points_) {
       target_db_.push_back(power_db(point.power + point.floor));
       root_weights_.push_back(std::sqrt(point.weight));

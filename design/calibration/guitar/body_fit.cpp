@@ -19,7 +19,8 @@ constexpr double kDeepestDb = -12, kHighestDb = 9;
 
 constexpr double kFirstOctave = 6, kLastOctave = 13, kStepsPerOctave = 16;
 constexpr double kReachOctaves = 0.1;
-constexpr double kPartialsForConfidence = 0.7;  // With fewer near a frequency, the body stays nearly flat there.
+constexpr double kPartialsForConfidence =
+    0.7;  // With fewer near a frequency, the body stays nearly flat there.
 
 // A body radiates each band in its own direction, which sets the channels a little apart.
 constexpr double kWidestPhase = 0.45;
@@ -35,7 +36,8 @@ std::vector<Sample> shared_levels_db(std::span<const KeyAnalysis> keys) {
       std::vector<Sample> own;
       for (std::size_t k = 0; k < std::min(levels_db.size(), kPartialsUsed); ++k) {
         const double octave = std::log2(key.found_partials[k].frequency_hz);
-        if (key.found_partials[k].stands_out) own.push_back({octave, levels_db[k] - interpolate(curve, octave)});
+        if (key.found_partials[k].stands_out)
+          own.push_back({octave, levels_db[k] - interpolate(curve, octave)});
       }
       for (const Sample& partial : own) {
         const double excess_db = std::clamp(partial.y - trend_at(own, partial.x, 1.5), -10.0, 10.0);
@@ -65,16 +67,19 @@ Body fit_guitar_body(std::span<const KeyAnalysis> keys) {
   const double bin_hz = kRateHz / 2 / kBins;
   std::vector<double> magnitudes;
   for (std::size_t bin = 0; bin <= kBins; ++bin)
-    magnitudes.push_back(amplitude_of(interpolate(levels_db, std::log2(bin_hz * static_cast<double>(bin) + 1))));
+    magnitudes.push_back(
+        amplitude_of(interpolate(levels_db, std::log2(bin_hz * static_cast<double>(bin) + 1))));
   const std::vector<Complex> response = minimum_phase_spectrum(magnitudes);
   std::vector<ResponsePoint> points;
   for (std::size_t bin = 1; bin < kBins; bin += 1 + bin / 100) {
-    const double frequency_hz = bin_hz * static_cast<double>(bin), octaves = std::log2(1 + frequency_hz / kKneeHz);
+    const double frequency_hz = bin_hz * static_cast<double>(bin),
+                 octaves = std::log2(1 + frequency_hz / kKneeHz);
     // A channel can lead the other only if both are delayed, by one cycle for each cycle of their difference.
     const double turn = kTwoPi * octaves / kOctavesPerPhaseCycle, phase = kWidestPhase * std::sin(turn);
-    points.push_back({frequency_hz,
-                      {response[bin] * std::polar(1.0, phase - turn), response[bin] * std::polar(1.0, -phase - turn)},
-                      (frequency_hz < kHighestHz ? 1 : 0.01) / std::norm(response[bin])});
+    points.push_back(
+        {frequency_hz,
+         {response[bin] * std::polar(1.0, phase - turn), response[bin] * std::polar(1.0, -phase - turn)},
+         (frequency_hz < kHighestHz ? 1 : 0.01) / std::norm(response[bin])});
   }
   return fit_frequency_response(points, logarithmic_poles(kLowestHz, kHighestHz, kModes, kKneeHz),
                                 {.rate_hz = kRateHz, .ridge = 1e-5, .magnitude_passes = 3});

@@ -4,6 +4,7 @@
 
 namespace aliquot {
 
-Calibration calibrate_guitar(const std::vector<NoteSource>& sources, const Preset& base, const CalibrationOptions& options);
+Calibration calibrate_guitar(const std::vector<NoteSource>& sources, const Preset& base,
+                             const CalibrationOptions& options);
 
 }  // namespace aliquot

@@ -10,10 +10,12 @@
 namespace aliquot {
 
 /// The bridge with each mode's strength fitted to how the partials of the `heard` notes run their course.
-Bridge fit_bridge_strengths(const GuitarDescription& guitar, Bridge bridge, std::span<const GuitarNote> heard);
+Bridge fit_bridge_strengths(const GuitarDescription& guitar, Bridge bridge,
+                            std::span<const GuitarNote> heard);
 
 /// The same sound from two polarisations on this bridge: the string's own decay becomes slower, and the
 /// beat modes keep only what the bridge does not explain.
-GuitarNote split_polarisations(const GuitarDescription& guitar, const Bridge& bridge, const GuitarNote& heard);
+GuitarNote split_polarisations(const GuitarDescription& guitar, const Bridge& bridge,
+                               const GuitarNote& heard);
 
 }  // namespace aliquot

@@ -42,29 +42,25 @@ Body board_of(const std::vector<KeyAnalysis>& keys, const std::vector<HammerMode
   return fit_board(keys, force_db);
 }
 
-PianoNote refine_piano_note(KeyAnalysis& key, const HammerModel& hammer, const PianoNote& usual,
-                            const std::vector<HammerSpeed>& speeds, const LoneKey& lone_key,
-                            const LoneKey& base_key) {
+// The arguments must outlive the player.
+NotePlayer player_for(const HammerModel& hammer, const PianoNote& usual,
+                      const std::vector<HammerSpeed>& speeds, const LoneKey& lone_key) {
   const double reference_m_s = hammer_speed_m_s(speeds, kReferenceVelocity);
   NotePlayer player;
   player.render = [&](const NoteDescription& note, std::span<const double> velocities, double seconds) {
     return lone_key.render({note, hammer, usual.strike_position}, velocities, seconds);
   };
-  player.exciter_db = [&](double velocity, std::span<const double> frequencies_hz) {
+  player.exciter_db = [&, reference_m_s](double velocity, std::span<const double> frequencies_hz) {
     std::vector<double> levels_db =
         hammer_spectrum_db(hammer, hammer_speed_m_s(speeds, velocity), frequencies_hz);
     const std::vector<double> reference_db = hammer_spectrum_db(hammer, reference_m_s, frequencies_hz);
     for (std::size_t i = 0; i < levels_db.size(); ++i) levels_db[i] -= reference_db[i];
     return levels_db;
   };
-  player.strength_db = [&](double velocity) {
+  player.strength_db = [&, reference_m_s](double velocity) {
     return amplitude_db(hammer_speed_m_s(speeds, velocity) / reference_m_s);
   };
-  PianoNote note{refine_note(key, player, lone_key.board()), hammer, usual.strike_position};
-  finish_touch(note, player, [&](double velocity) {
-    return loudness_db(base_key.render(usual, std::array{velocity}, 0.5).front());
-  });
-  return note;
+  return player;
 }
 
 // What was voiced or measured for the base's own sound would falsify the new one.
@@ -123,7 +119,10 @@ Calibration calibrate_piano(const std::vector<NoteSource>& sources, const Preset
   parallel_for(keys.size(), [&](std::size_t i) {
     progress.advance(0, fmt::format("matching {}", key_name(keys[i].note.key)));
     keys[i].note.pan = is_mono || !shows_the_board(keys) ? usual[i].pan : pans[i];
-    notes[i] = refine_piano_note(keys[i], hammers[i], usual[i], piano.hammer_speeds, player, base_player);
+    const NotePlayer note_player = player_for(hammers[i], usual[i], piano.hammer_speeds, player);
+    notes[i] = {refine_note(keys[i], note_player, player.board()), hammers[i], usual[i].strike_position};
+    finish_touch(notes[i], note_player, usual[i],
+                 player_for(usual[i].hammer, usual[i], base.piano.hammer_speeds, base_player));
     progress.advance(kRefiningShare / static_cast<double>(keys.size()),
                      fmt::format("matching {}", key_name(keys[i].note.key)));
   });

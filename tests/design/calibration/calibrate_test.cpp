@@ -86,12 +86,16 @@ TEST(Calibration, RecoversAKnownPianoThroughNoise) {
     double worst = 0;
     for (int number = key.key < 30 ? 3 : 1; number <= (key.key < 80 ? 6 : 1); ++number) {
       const double frequency_hz = stiff_partial_hz(truth.frequency_hz, truth.inharmonicity, number);
-      const double decay_per_s = measure_ringing(heard.channels[0], 48000, frequency_hz, 0.5, key.key < 80 ? 0.9 : 0.3).decay_per_s;
-      EXPECT_NEAR(decay_per_s / truth.decay.decay_rate(frequency_hz), 1, 0.1) << key.key << " partial " << number;
-      EXPECT_NEAR(key.decay.decay_rate(frequency_hz) / truth.decay.decay_rate(frequency_hz), 1, 0.1) << key.key << " partial " << number;
+      const double decay_per_s =
+          measure_ringing(heard.channels[0], 48000, frequency_hz, 0.5, key.key < 80 ? 0.9 : 0.3).decay_per_s;
+      EXPECT_NEAR(decay_per_s / truth.decay.decay_rate(frequency_hz), 1, 0.1)
+          << key.key << " partial " << number;
+      EXPECT_NEAR(key.decay.decay_rate(frequency_hz) / truth.decay.decay_rate(frequency_hz), 1, 0.1)
+          << key.key << " partial " << number;
       worst = std::max(worst, std::abs(decay_per_s / truth.decay.decay_rate(frequency_hz) - 1));
     }
-    std::printf("key %d: %.2f cents, inharmonicity %.1f%%, decay %.1f%%\n", key.key, cents_between(key.frequency_hz, truth.frequency_hz),
+    std::printf("key %d: %.2f cents, inharmonicity %.1f%%, decay %.1f%%\n", key.key,
+                cents_between(key.frequency_hz, truth.frequency_hz),
                 100 * (key.inharmonicity / truth.inharmonicity - 1), 100 * worst);
   }
 }
@@ -106,11 +110,13 @@ TEST(Calibration, ThreeNotesGiveAWholeEvenKeyboardThatSurvivesSaving) {
   for (int i = 0; i < 88; ++i) scale.press(0.4 * i, 21 + i, 70).control(0.4 * i + 0.31, 120, 0);
   const Audio audio = scale.render(preset, 0.4 * 88);
   for (int i = 1; i < 88; ++i) {
-    EXPECT_NEAR(level_db(audio, 0.4 * i, 0.4 * i + 0.3), level_db(audio, 0.4 * i - 0.4, 0.4 * i - 0.1), 4) << 21 + i;
+    EXPECT_NEAR(level_db(audio, 0.4 * i, 0.4 * i + 0.3), level_db(audio, 0.4 * i - 0.4, 0.4 * i - 0.1), 4)
+        << 21 + i;
   }
   const Audio real = play(upright, 60, 90, 2), learned = play(preset, 60, 90, 2);
   EXPECT_NEAR(centroid_hz(learned, 0.3, 1) / centroid_hz(real, 0.3, 1), 1, 0.08);
-  EXPECT_NEAR(level_db(learned, 0.3, 0.8) - level_db(learned, 1.5, 2), level_db(real, 0.3, 0.8) - level_db(real, 1.5, 2), 1.5);
+  EXPECT_NEAR(level_db(learned, 0.3, 0.8) - level_db(learned, 1.5, 2),
+              level_db(real, 0.3, 0.8) - level_db(real, 1.5, 2), 1.5);
 }
 
 TEST(Calibration, LearnsNeitherHissNorHumNorAFadeOut) {
@@ -125,7 +131,9 @@ TEST(Calibration, LearnsNeitherHissNorHumNorAFadeOut) {
   const double gain_db = level_db(learned, 0.3, 0.8) - level_db(clean, 0.3, 0.8);
   EXPECT_NEAR(level_db(learned, 3.7, 4.2) - gain_db, level_db(clean, 3.7, 4.2), 2);
   for (const double frequency_hz : {100.0, 9000.0, 13000.0}) {
-    EXPECT_LT(tone_db(learned, frequency_hz, 0.8, 1.8) - gain_db, tone_db(spoilt, frequency_hz, 0.8, 1.8) - 10) << frequency_hz;
+    EXPECT_LT(tone_db(learned, frequency_hz, 0.8, 1.8) - gain_db,
+              tone_db(spoilt, frequency_hz, 0.8, 1.8) - 10)
+        << frequency_hz;
   }
 }
 
@@ -134,12 +142,14 @@ TEST(Calibration, TakesDynamicsFromTheBaseWhereFilesAreNormalised) {
   std::vector<NoteSource> sources;
   for (const int velocity : {40, 110}) {
     const Audio audio = play(known, 69, velocity, 2);
-    sources.push_back(source(69, velocity, shaped(audio, [peak = peak_of(audio)](double) { return 0.9 / peak; })));
+    sources.push_back(
+        source(69, velocity, shaped(audio, [peak = peak_of(audio)](double) { return 0.9 / peak; })));
   }
   const Calibration result = calibrate(sources, known);
   EXPECT_THAT(result.notices, Contains(HasSubstr("file by file")));
   for (const int velocity : {40, 110}) {
-    EXPECT_NEAR(level_db(play(result.preset, 69, velocity, 0.5), 0.3, 0.8), level_db(play(known, 69, velocity, 0.5), 0.3, 0.8), 1.5);
+    EXPECT_NEAR(level_db(play(result.preset, 69, velocity, 0.5), 0.3, 0.8),
+                level_db(play(known, 69, velocity, 0.5), 0.3, 0.8), 1.5);
   }
 }
 
@@ -150,21 +160,29 @@ TEST(Calibration, ABadOrMistunedRecordingLeavesItsNeighboursAlone) {
   const Audio silence{48000, {std::vector<float>(96000)}};
   Audio noise = silence;
   noise.channels[0][100] = 1;
-  std::vector<NoteSource> sources{source(64, 90, silence, "silence.wav"), source(62, 90, hissy(noise), "noise.wav"),
+  std::vector<NoteSource> sources{source(64, 90, silence, "silence.wav"),
+                                  source(62, 90, hissy(noise), "noise.wav"),
                                   source(10, 90, silence, "too-low.wav")};
-  for (const int key : {66, 69, 72}) sources.push_back(source(key, 90, play(key == 69 ? sour : known, key, 90, 2)));
+  for (const int key : {66, 69, 72})
+    sources.push_back(source(key, 90, play(key == 69 ? sour : known, key, 90, 2)));
   const Calibration result = calibrate(sources, known);
   EXPECT_THAT(result.notices, Contains(HasSubstr("silence.wav: skipped: it is silent")));
   EXPECT_THAT(result.notices, Contains(HasSubstr("noise.wav: skipped")));
   EXPECT_THAT(result.notices, Contains(HasSubstr("too-low.wav: skipped")));
-  const auto cents_off = [&](int key) { return cents_between(recorded_hz(result.preset.piano, key), recorded_hz(known.piano, key)); };
+  const auto cents_off = [&](int key) {
+    return cents_between(recorded_hz(result.preset.piano, key), recorded_hz(known.piano, key));
+  };
   EXPECT_NEAR(cents_off(69), -45, 1);
   for (const int key : {30, 60, 68, 70, 80}) EXPECT_NEAR(cents_off(key), 0, 6) << key;
 }
 
 TEST(Calibration, SaysWhyNothingIsUsableAndCanBeCancelled) {
   const Preset base = dry_preset("textbook");
-  EXPECT_THAT([&] { calibrate({source(60, 90, Audio{48000, {{0.5F, -0.5F}}})}, base); }, testing::ThrowsMessage<InputError>(HasSubstr("less than")));
+  EXPECT_THAT(
+      [&] {
+        calibrate({source(60, 90, Audio{48000, {{0.5F, -0.5F}}})}, base);
+      },
+      testing::ThrowsMessage<InputError>(HasSubstr("less than")));
   CalibrationOptions options;
   options.progress = [](double share, const std::string&) { return share < 0.3; };
   EXPECT_THROW(calibrate({source(81, 90, play(base, 81, 90, 1))}, base, options), CalibrationCancelled);

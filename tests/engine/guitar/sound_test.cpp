@@ -18,7 +18,9 @@ void* operator new(std::size_t bytes, std::align_val_t alignment) {
   const auto step = static_cast<std::size_t>(alignment);
   return std::aligned_alloc(step, (bytes / step + 1) * step);
 }
-void* operator new(std::size_t bytes) { return operator new(bytes, std::align_val_t{alignof(std::max_align_t)}); }
+void* operator new(std::size_t bytes) {
+  return operator new (bytes, std::align_val_t{alignof(std::max_align_t)});
+}
 void* operator new(std::size_t bytes, const std::nothrow_t&) noexcept { return operator new(bytes); }
 void operator delete(void* memory) noexcept { std::free(memory); }
 void operator delete(void* memory, std::size_t) noexcept { std::free(memory); }
@@ -178,9 +180,12 @@ TEST(GuitarEngine, NeverAllocatesWhileItPlaysOrIsReplaced) {
     const long before = allocations;
     ASSERT_GT(before, before_compiling);
     for (int block = 0; block < 3000; ++block) {
-      const std::array<MidiMessage, 4> choices{{{0x90, below(128), below(128)}, {0xB0, static_cast<std::uint8_t>(60 + below(24)), below(128)},
-                                                {0xB0, 123, 0}, {0xE0, 0, below(128)}}};
-      synth->process(std::array{TimedMessage{below(100), choices[below(2) * below(4)]}}, left.data(), right.data(), 100);
+      const std::array<MidiMessage, 4> choices{{{0x90, below(128), below(128)},
+                                                {0xB0, static_cast<std::uint8_t>(60 + below(24)), below(128)},
+                                                {0xB0, 123, 0},
+                                                {0xE0, 0, below(128)}}};
+      synth->process(std::array{TimedMessage{below(100), choices[below(2) * below(4)]}}, left.data(),
+                     right.data(), 100);
     }
     EXPECT_EQ(allocations, before);
   }

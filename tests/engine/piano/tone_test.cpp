@@ -43,6 +43,8 @@ TEST_P(Waveguides, RingOnTheStiffStringsSeriesForThePresetsTime) {
     for (int number = 1; stiff_partial_hz(first_hz, note.inharmonicity, number) < 6000;
          number += 1 + number / 9) {
       const double frequency_hz = stiff_partial_hz(first_hz, note.inharmonicity, number);
+      // One that has lost 90 dB by the end cannot be told from its neighbours.
+      if (note.decay.decay_rate(frequency_hz) * (start_s + 2 * window_s) > 10) continue;
       const Ringing ringing = measure_ringing(response, rate_hz, frequency_hz, start_s, window_s);
       const double decay_error = std::abs(note.decay.decay_rate(frequency_hz) / ringing.decay_per_s - 1);
       EXPECT_LT(std::abs(ringing.cents), number == 1 ? 1 : 2) << "key " << key << " partial " << number;
