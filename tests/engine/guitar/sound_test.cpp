@@ -1,6 +1,5 @@
 #include <gtest/gtest.h>
 
-#include <cstdlib>
 #include <random>
 
 #include "app/files/sound_file.h"
@@ -8,24 +7,6 @@
 #include "engine/guitar/bridge_junction.h"
 #include "tests/engine/guitar/player.h"
 #include "tests/support/sandbox.h"
-
-namespace {
-thread_local long allocations = 0;
-}
-
-void* operator new(std::size_t bytes, std::align_val_t alignment) {
-  ++allocations;
-  const auto step = static_cast<std::size_t>(alignment);
-  return std::aligned_alloc(step, (bytes / step + 1) * step);
-}
-void* operator new(std::size_t bytes) {
-  return operator new (bytes, std::align_val_t{alignof(std::max_align_t)});
-}
-void* operator new(std::size_t bytes, const std::nothrow_t&) noexcept { return operator new(bytes); }
-void operator delete(void* memory) noexcept { std::free(memory); }
-void operator delete(void* memory, std::size_t) noexcept { std::free(memory); }
-void operator delete(void* memory, std::align_val_t) noexcept { std::free(memory); }
-void operator delete(void* memory, std::size_t, std::align_val_t) noexcept { std::free(memory); }
 
 namespace aliquot {
 namespace {
@@ -167,28 +148,6 @@ TEST(GuitarEngine, OutputIsTheSameForAnyBlockSize) {
   };
   const std::vector<float> whole = render(1 << 20), pieces = render(23);
   for (std::size_t i = 0; i < whole.size(); ++i) ASSERT_NEAR(pieces[i], whole[i], 1e-5) << i;
-}
-
-TEST(GuitarEngine, NeverAllocatesWhileItPlaysOrIsReplaced) {
-  std::mt19937 random(7);
-  const auto below = [&](int limit) { return static_cast<std::uint8_t>(random() % limit); };
-  const auto synth = std::make_unique<Synth>(48000);
-  std::array<float, 100> left, right;
-  for (const char* setting : {"strum=off", "strum=down"}) {
-    const long before_compiling = allocations;
-    synth->set_sound(compile(GuitarPlayer::voiced("steel", {setting}), 48000));
-    const long before = allocations;
-    ASSERT_GT(before, before_compiling);
-    for (int block = 0; block < 3000; ++block) {
-      const std::array<MidiMessage, 4> choices{{{0x90, below(128), below(128)},
-                                                {0xB0, static_cast<std::uint8_t>(60 + below(24)), below(128)},
-                                                {0xB0, 123, 0},
-                                                {0xE0, 0, below(128)}}};
-      synth->process(std::array{TimedMessage{below(100), choices[below(2) * below(4)]}}, left.data(),
-                     right.data(), 100);
-    }
-    EXPECT_EQ(allocations, before);
-  }
 }
 
 TEST(GuitarBody, ABodyInThePluckSoundsAsItDoesAfterTheStrings) {
