@@ -2,29 +2,12 @@
 
 #include <gmock/gmock.h>
 
-#include <cstdlib>
-
 #include "app/devices/stream_watchdog.h"
 #include "app/files/midi_track.h"
 #include "app/files/peak.h"
 #include "design/preset/preset.h"
+#include "tests/support/heap_calls.h"
 #include "tests/support/shared_files.h"
-
-namespace {
-thread_local bool is_counting = false;
-thread_local int heap_calls = 0;
-}  // namespace
-
-void* operator new(std::size_t bytes) {
-  heap_calls += is_counting ? 1 : 0;
-  return std::malloc(bytes);
-}
-void* operator new(std::size_t bytes, const std::nothrow_t&) noexcept { return operator new(bytes); }
-void operator delete(void* memory) noexcept {
-  heap_calls += is_counting && memory != nullptr ? 1 : 0;
-  std::free(memory);
-}
-void operator delete(void* memory, std::size_t) noexcept { operator delete(memory); }
 
 namespace aliquot {
 namespace {
@@ -45,6 +28,7 @@ TEST(Stage, TheWholeAudioCallbackNeitherAllocatesNorFrees) {
   stage->recorder().start(folder / "take.wav", 48000);
   stage->metronome().set({.is_on = true});
   std::array<float, 256> left{}, right{};
+  long heap_calls = 0;
   for (int block = 0; block < 300; ++block) {
     if (block % 20 == 0) {
       stage->send({0x90, static_cast<std::uint8_t>(40 + block / 20), 90});
@@ -52,9 +36,8 @@ TEST(Stage, TheWholeAudioCallbackNeitherAllocatesNorFrees) {
       stage->clips().play({48000, {std::vector<float>(500)}});
       stage->sound().load(preset, Change::kSettings);
     }
-    is_counting = true;
-    stage->render(left.data(), right.data(), left.size(), false);
-    is_counting = false;
+    heap_calls +=
+        test::count_heap_calls([&] { stage->render(left.data(), right.data(), left.size(), false); });
   }
   EXPECT_GT(peak_of(left), 0.001);
   EXPECT_EQ(heap_calls, 0);

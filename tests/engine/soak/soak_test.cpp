@@ -98,16 +98,18 @@ class Soak : public ::testing::Test {
   }
 
   /// With keys and pedals left as they are, the sound must not grow, and must come off the limiter.
-  void expect_decay_without_input() {
+  void expect_decay_without_input(int shortest_rest_s) {
     constexpr float kSwellOfBeats = 2;
     const float first_peak = run(1).instrument;
     for (int second = 1; second < kLongestRingS; ++second) {
       const Peaks peaks = run(1);
       ASSERT_LE(peaks.instrument, kSwellOfBeats * first_peak + 1e-4F) << "after " << second << " s";
-      longest_limiting_s = std::max(longest_limiting_s, second);
-      if (peaks.output < Limiter::kKnee && peaks.instrument <= first_peak) return;
+      if (peaks.output >= Limiter::kKnee)
+        longest_limiting_s = std::max(longest_limiting_s, second + 1);
+      else if (second + 1 >= shortest_rest_s && peaks.instrument <= first_peak)
+        return;
     }
-    FAIL() << "the sound stays at the limiter";
+    FAIL() << "the sound does not decay";
   }
 
   /// Lets go of keys and pedals, but sends no All Sound Off.
@@ -146,8 +148,8 @@ TEST_F(Soak, RandomPlayingStaysInRangeWithoutAllocatingAndDiesAway) {
     round % 2 == 0 ? presets.change_preset() : presets.change_voicing();
     SCOPED_TRACE(fmt::format("round {}: {}", round, presets.describe()));
     play_round(playing_s / rounds);
-    expect_decay_without_input();
-    if (round % 20 == 19 || round == rounds - 1) expect_silence_after_release();
+    expect_decay_without_input(round % 7 == 6 ? 30 : 2);  // A slow growth needs time to show.
+    if (round % 10 == 9 || round == rounds - 1) expect_silence_after_release();
     EXPECT_EQ(bad_frames, 0);
     EXPECT_EQ(readings.overflowed_frames, 0);
     EXPECT_EQ(heap_calls, 0);
