@@ -15,7 +15,7 @@ constexpr double kShortestRiseS = 0.002, kLongestRiseS = 0.06;
 constexpr double kLeastVelocityStep = 3;
 constexpr double kDiffuseRangeDb = 85;
 constexpr float kSteepestTouchDb = 18;
-constexpr double kSoftestVelocity = 10, kPianissimoVelocity = 24, kHardestVelocity = 127;
+constexpr std::array kVelocitiesToExtendTo = {10.0, 24.0, 45.0, 70.0, 127.0};
 
 std::vector<double> partials_hz(const NoteDescription& note) {
   std::vector<double> frequencies;
@@ -200,7 +200,7 @@ void finish_touch(NoteDescription& note, const NotePlayer& player, const NoteDes
                   const NotePlayer& usual_player) {
   const double softest = note.touch.front().velocity, loudest = note.touch.back().velocity;
   std::vector<double> velocities{softest, loudest};
-  for (const double velocity : {kSoftestVelocity, kPianissimoVelocity, kHardestVelocity}) {
+  for (const double velocity : kVelocitiesToExtendTo) {
     if (velocity < softest - kLeastVelocityStep || velocity > loudest + 2 * kLeastVelocityStep)
       velocities.push_back(velocity);
   }

@@ -6,6 +6,7 @@
 
 #include "design/strings/decibels.h"
 #include "design/strings/partial_taps.h"
+#include "engine/dsp/soft_start.h"
 
 namespace aliquot {
 namespace {
@@ -183,6 +184,7 @@ std::vector<Resonance> compile_knock(const NoteDescription& note, double size, d
     resonance.left *= gain;
     resonance.right *= gain;
   }
+  if (!knock.empty()) add_soft_start(knock, rate_hz);
   return knock;
 }
 

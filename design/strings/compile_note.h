@@ -40,7 +40,8 @@ struct CompiledString {
 CompiledString compile_string(const NoteDescription& note, const NoteSetting& setting,
                               const BoardResponse& board);
 
-/// The knock's modes, longest ringing first, for a body whose size and decay are scaled.
+/// The knock's modes, longest ringing first, for a body whose size and decay are scaled. Strike them
+/// through cancel_step().
 std::vector<Resonance> compile_knock(const NoteDescription& note, double size, double decay_scale,
                                      double rate_hz);
 

@@ -69,17 +69,20 @@ std::vector<LagTarget> lag_targets(const StringSpec& spec, const LoopFilter& los
 // a section that slope is free, so a second target just above each of the first ones pins it.
 std::vector<LagTarget> with_round_trips(const std::vector<LagTarget>& partials, const StringSpec& spec,
                                         const LoopFilter& loss, double rate_hz) {
-  constexpr std::size_t kPinnedPartials = 24;
-  constexpr double kStepTurns = 0.1, kRoundTripTolerance = 0.018;
+  const std::size_t pinned_partials = spec.stray_cents.empty() ? 48 : 14;
+  constexpr double kStepTurns = 0.1, kRoundTripTolerance = 0.022;
   std::vector<LagTarget> targets;
   for (std::size_t k = 0; k < partials.size(); ++k) {
     targets.push_back(partials[k]);
-    if (k >= kPinnedPartials || (k > 0 && partials[k].omega > kTwoPi * kExactBelowHz / rate_hz)) continue;
+    if (k >= pinned_partials || (k > 0 && partials[k].omega > kTwoPi * kExactBelowHz / rate_hz)) continue;
     const auto number = static_cast<double>(k + 1);
     const double omega =
         partials[k].omega +
         kTwoPi * kStepTurns / (rate_hz * round_trip_s(spec.frequency_hz, spec.inharmonicity, number));
-    const double tolerance = kTwoPi * kStepTurns * kRoundTripTolerance * (spec.stray_cents.empty() ? 1 : 2.5);
+    const double tolerance = kTwoPi * kStepTurns * kRoundTripTolerance *
+                             (!spec.stray_cents.empty() ? 2.5
+                              : k < 12                  ? 1
+                                                        : 1.25);
     targets.push_back(
         {omega, kTwoPi * (number + kStepTurns) + std::arg(frequency_response(loss, omega)), tolerance});
   }

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/dsp/soft_start.h"
+
 namespace aliquot {
 namespace {
 
@@ -76,6 +78,7 @@ void PluckVoice::pluck(const Pluck& pluck, DiffuseNoise& diffuse, Random& random
   for (std::size_t i = 0; i < stop_->knock.size(); ++i)
     knock_impulses_[i] =
         knock_gain(stop_->knock_band_positions[i]) * (1 + kKnockScatter * pluck.variation * random.bipolar());
+  cancel_step(stop_->knock, knock_impulses_);
   filters_.knock.strike(knock_impulses_);
   DiffuseBandGains power_gains;
   for (int band = 0; band < kDiffuseBands; ++band)

@@ -17,7 +17,7 @@ constexpr double kLeastWorthOfAMode = 0.03;  // In dB of envelope error on a ful
 constexpr double kLossesRiseAboveHz = 1000;
 constexpr double kFirstRiseS = 0.008;
 
-// The slope against the square of frequency keeps at least a tenth of its mean.
+// The slope against the square of frequency keeps at least a quarter of its mean.
 bool rises_steadily(const DecayPolynomial& decay, double highest_hz) {
   constexpr int kSteps = 30;
   const auto rate_at = [&](int step) {
@@ -25,7 +25,7 @@ bool rises_steadily(const DecayPolynomial& decay, double highest_hz) {
   };
   const double mean_step = (rate_at(kSteps) - rate_at(0)) / kSteps;
   for (int step = 0; step < kSteps; ++step) {
-    if (rate_at(step + 1) - rate_at(step) < 0.1 * std::abs(mean_step)) return false;
+    if (rate_at(step + 1) - rate_at(step) < 0.25 * std::abs(mean_step)) return false;
   }
   return true;
 }

@@ -129,6 +129,16 @@ TEST(PianoTone, KeepsItsLevelAndColourAtAnyRateAndPitch) {
   }
 }
 
+TEST(PianoTone, NoNoteStartsWithAClick) {
+  std::vector<std::pair<int, int>> notes;
+  for (int key = 21; key <= 108; key += 4) notes.emplace_back(key, 70);
+  const Audio audio = strikes(dry_preset("grand"), notes);
+  for (int i = 1; i < std::ssize(notes); ++i) {
+    const double onset_s = kStrikeEveryS * i;
+    EXPECT_LT(tone_db(audio, 20000, onset_s - 0.002, onset_s + 0.002), -85) << notes[i].first;
+  }
+}
+
 TEST(PianoTone, TheWaveguideCarriesTheNote) {
   Preset without_resonators = bare_preset("grand", {"phantom_db=-60"});
   std::vector<std::pair<int, int>> notes;
