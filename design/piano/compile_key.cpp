@@ -21,6 +21,11 @@ constexpr double kPlainSpectrumTotalDb = -20;
 constexpr double kPlainSpectrumTopHz = 10000;
 constexpr double kBoardRadiatesAboveHz = 110;
 constexpr std::size_t kDetunedPartials = 24;
+constexpr double kKnockBandwidthHz = 700;
+
+// This leaves the free strings about 30 dB under the knock a second later. A knock on a
+// real upright leaves them 14 dB under, and one through a key must stay well short of that.
+constexpr double kJoltGain = 5.5;
 
 double comb_gain(double strike_position, std::size_t index) {
   return std::sqrt(std::pow(std::sin(kPi * strike_position * static_cast<double>(index + 1)), 2) +
@@ -98,6 +103,17 @@ DamperModel damper_for(int key, const KeyContext& context) {
           dampers.fall_s * (1.5 - place) / speed};
 }
 
+double knock_energy(const PianoNote& note) {
+  double energy = 0;
+  for (const Mode& mode : note.knock)
+    energy += (std::norm(mode.left) + std::norm(mode.right)) / (4 * mode.decay_per_s);
+  for (int stage = 0; stage < kDiffuseStages; ++stage) {
+    for (const float power : note.diffuse[stage])
+      energy += power * kDiffuseT60s[stage] / (2 * kDecayRateTimesT60);
+  }
+  return energy;
+}
+
 void add_knock(const PianoNote& note, int key, const KeyContext& context, KeyModel& model) {
   const Voicing& voicing = context.voicing;
   NoteDescription voiced = note;
@@ -109,6 +125,8 @@ void add_knock(const PianoNote& note, int key, const KeyContext& context, KeyMod
     model.knock_band_positions.push_back(touch_band_position(mode.omega * context.rate_hz / kTwoPi));
   }
   model.diffuse = scaled(note.diffuse, power_of(voiced.level_db));
+  model.jolt = static_cast<float>(
+      kJoltGain * std::sqrt(knock_energy(note) * power_of(voiced.level_db) / (2 * kKnockBandwidthHz)));
   model.knock_touch = stretched(note.knock_touch, voicing.get(Parameter::kDynamicRange));
   const auto hardness = static_cast<float>(voicing.get(Parameter::kHammerHardness, key));
   for (TouchPoint& point : model.knock_touch) {

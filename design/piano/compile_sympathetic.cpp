@@ -105,7 +105,7 @@ SympatheticModel compile_sympathetic(const SympatheticStrings& strings, const Pe
   const double amount = context.voicing.get(Parameter::kResonance);
   if (amount == 0) return model;
 
-  const double low_rate_hz = context.rate_hz / model.decimation;
+  const double low_rate_hz = model.low_rate_hz = context.rate_hz / model.decimation;
   Random random(1);
   if (measured != nullptr) add_measured_modes(*measured, strings, amount, context.rate_hz, model);
   for (int key = 0; key < kPianoKeys && measured == nullptr; ++key) {

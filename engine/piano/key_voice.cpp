@@ -86,6 +86,7 @@ void KeyVoice::strike_knock(const Blow& blow, DiffuseNoise& diffuse, Random& ran
     knock_impulses_[i] = gain_between_bands(gains, model_->knock_band_positions[i]) *
                          (1 + kKnockScatter * blow.variation * random.bipolar());
   }
+  jolt_ = model_->jolt * gains[1];
   cancel_step(model_->knock, knock_impulses_);
   knock_.strike(knock_impulses_);
   DiffuseBandGains power_gains;

@@ -51,6 +51,9 @@ class KeyVoice {
   bool knock_rings() const noexcept { return !knock_.is_asleep(); }
   float level() const noexcept { return level_; }
 
+  /// The impulse that the last blow's knock gave the bridge, in full scale times seconds.
+  float jolt() const noexcept { return jolt_; }
+
  private:
   void strike_knock(const Blow& blow, DiffuseNoise& diffuse, Random& random) noexcept;
   void absorb_ringing(float speed_m_s) noexcept;
@@ -75,7 +78,7 @@ class KeyVoice {
     float contact_damper = 0;
     float last_speed_m_s = 0, peak_level = 0;
   } motion_;
-  float level_ = 0;
+  float level_ = 0, jolt_ = 0;
   bool string_rings_ = false;
 };
 

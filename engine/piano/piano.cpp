@@ -46,6 +46,18 @@ Piano::Piano(PianoModel model)
     dampers_[key] = Damper(model_.keys[key].damper, model_.rate_hz);
     sympathetic_.set_damper(key, dampers_[key].amount());
   }
+  warm_up();
+}
+
+// Otherwise the first chord would page the kernels in, on the audio thread.
+void Piano::warm_up() noexcept {
+  std::array<float, kTickFrames> left, right;
+  for (int key = 0; key < kPianoKeys; key += 5) note_on(0, kLowestPianoKey + key, 64);
+  tick();
+  process(left.data(), right.data(), kTickFrames);
+  ticks_ = 0;
+  reset();
+  random_ = Random(model_.seed);
 }
 
 void Piano::note_on(int channel, int note, float velocity) noexcept {
@@ -74,6 +86,7 @@ void Piano::note_on(int channel, int note, float velocity) noexcept {
                        .variation = model_.variation,
                        .bend_ratio = ratio_of(pitches_[key].string_semitones)},
                       diffuse_, random_);
+  sympathetic_.jolt(key, voices_[key].jolt());
 }
 
 void Piano::note_off(int channel, int note, float velocity) noexcept {

@@ -43,6 +43,7 @@ class Piano final : public Instrument {
     float string_semitones = 0, sympathetic_semitones = 0;
   };
 
+  void warm_up() noexcept;
   float wanted_semitones(int key) const noexcept;
   bool follow_bend(int key) noexcept;
   void move_sustain(float depth) noexcept;

@@ -42,6 +42,7 @@ struct KeyModel {
   std::vector<float> knock_band_positions;
   DiffuseBurst diffuse{};
   TouchCurve knock_touch;
+  float jolt = 0;  ///< The impulse, in full scale times seconds, with which the knock shakes other strings.
 
   DiffuseBurst release_noise{}, damper_noise{};
 };
@@ -53,6 +54,7 @@ struct SympatheticKeyModel {
 };
 
 struct SympatheticModel {
+  double low_rate_hz = 12000;
   int decimation = 4;  ///< A power of two from 2 to kTickFrames.
   std::array<SympatheticKeyModel, kPianoKeys> keys;
   std::vector<Resonance> duplex;  ///< Undamped lengths of string beyond the bridge, at the full rate.

@@ -10,6 +10,7 @@ constexpr int kKeysPerRegion = kPianoKeys / kBridgeRegions;
 
 // Under a damper this firm a string takes up too little to hear, so its modes may sleep.
 constexpr float kDeafDamper = 0.5F;
+constexpr double kJoltCornerHz = 450;
 
 void add_scaled(const float* from, float gain, float* to, int frames) noexcept {
   for (int t = 0; t < frames; ++t) to[t] += gain * from[t];
@@ -22,7 +23,8 @@ SympatheticBank::SympatheticBank(const SympatheticModel& model)
       keys_(kPianoKeys),
       duplex_(model.duplex),
       left_upsampler_(model.decimation),
-      right_upsampler_(model.decimation) {
+      right_upsampler_(model.decimation),
+      jolt_decay_(static_cast<float>(std::exp(-kTwoPi * kJoltCornerHz / model.low_rate_hz))) {
   for (int key = 0; key < kPianoKeys; ++key) {
     keys_[key].low = ResonatorBank(model.keys[key].low);
     keys_[key].high = ResonatorBank(model.keys[key].high);
@@ -57,6 +59,10 @@ void SympatheticBank::feed(int key, const float* force, int frames) noexcept {
   fed_ = true;
 }
 
+void SympatheticBank::jolt(int key, float impulse) noexcept {
+  jolts_[key / kKeysPerRegion] += impulse * static_cast<float>(model_->low_rate_hz) * (1 - jolt_decay_);
+}
+
 void SympatheticBank::couple(Regions& forces, int frames) const noexcept {
   const Regions sources = forces;
   for (int to = 0; to < kBridgeRegions; ++to) {
@@ -80,6 +86,11 @@ const float* SympatheticBank::input_for(int key, const Regions& regions, const f
 
 void SympatheticBank::process(ResonatorMix& bridge, float* left, float* right, int frames) noexcept {
   const int low_frames = (phase_ + frames) / model_->decimation;
+  for (int region = 0; region < kBridgeRegions && fed_; ++region) {
+    float& jolt = jolts_[region];
+    for (int t = 0; t < low_frames && jolt > 1e-10F; ++t, jolt *= jolt_decay_)
+      low_regions_[region][t] += jolt;
+  }
   if (fed_) couple(low_regions_, low_frames);
   if (fed_ && has_high_modes_) couple(high_regions_, frames);
   for (int index = 0; index < kPianoKeys; ++index) {
@@ -128,6 +139,7 @@ void SympatheticBank::reset() noexcept {
     key.high.reset();
     key.unfinished_sum = key.level = 0;
   }
+  jolts_ = {};
   duplex_.reset();
   left_upsampler_.reset();
   right_upsampler_.reset();

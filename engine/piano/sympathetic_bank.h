@@ -22,6 +22,9 @@ class SympatheticBank {
   /// Adds a key's force on the bridge for the coming process(). It must stay unchanged until then.
   void feed(int key, const float* force, int frames) noexcept;
 
+  /// A knock shakes the bridge near its key, and with it every string that is free.
+  void jolt(int key, float impulse) noexcept;
+
   /// Adds the bank's sound onto `left` and `right`, by way of `bridge` where it runs at the full rate.
   void process(ResonatorMix& bridge, float* left, float* right, int frames) noexcept;
 
@@ -59,6 +62,8 @@ class SympatheticBank {
   Upsampler left_upsampler_, right_upsampler_;
   Regions low_regions_{}, high_regions_{};
   Block whole_bridge_{};
+  std::array<float, kBridgeRegions> jolts_{};
+  float jolt_decay_;
   std::vector<float> brush_impulses_;
   bool has_high_modes_ = false;
   bool fed_ = false;

@@ -172,8 +172,21 @@ TEST(Resonance, ThePedalAddsBloomButLeavesTheAttack) {
     const Audio pedalled = Performance().sustain(0, 127).press(0.2, key, 100).render(preset, 2.2);
     EXPECT_LT(difference_db(plain, pedalled, 0.2, 0.23), -26) << key;
     EXPECT_GT(difference_db(plain, pedalled, 1.2, 2.2), -20) << key;
-    EXPECT_NEAR(level_db(pedalled, 1.2, 2.2), level_db(plain, 1.2, 2.2), 5) << key;
+    EXPECT_NEAR(level_db(pedalled, 1.2, 2.2), level_db(plain, 1.2, 2.2), 6) << key;
   }
+}
+
+TEST(Resonance, ATopNotesKnockSetsTheFreeStringsBelowItRinging) {
+  const auto low_ring_db = [](int pedal) {
+    const Audio audio = Performance()
+                            .sustain(0, pedal)
+                            .press(0.1, 103, 110)
+                            .render(dry_preset("grand", {"pedal_noise_db=-60"}), 2.6);
+    double power = 0;
+    for (int key = 52; key < 76; ++key) power += power_of(tone_db(audio, equal_tempered_hz(key), 2, 2.5));
+    return power_db(power);
+  };
+  EXPECT_GT(low_ring_db(127), low_ring_db(0) + 12);
 }
 
 double noise_db(const Performance& performance, const std::string& level, double setting_db = 0) {
