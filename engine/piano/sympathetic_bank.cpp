@@ -60,7 +60,11 @@ void SympatheticBank::feed(int key, const float* force, int frames) noexcept {
 }
 
 void SympatheticBank::jolt(int key, float impulse) noexcept {
-  jolts_[key / kKeysPerRegion] += impulse * static_cast<float>(model_->low_rate_hz) * (1 - jolt_decay_);
+  // The top regions have no dampers, so their answer is in every key's recorded knock already.
+  constexpr int kDampedRegions = 6;
+  const float start = impulse * static_cast<float>(model_->low_rate_hz) * (1 - jolt_decay_);
+  for (int region = 0; region < kDampedRegions; ++region)
+    jolts_[region] += start * model_->region_gains[region][key / kKeysPerRegion];
 }
 
 void SympatheticBank::couple(Regions& forces, int frames) const noexcept {
@@ -86,12 +90,13 @@ const float* SympatheticBank::input_for(int key, const Regions& regions, const f
 
 void SympatheticBank::process(ResonatorMix& bridge, float* left, float* right, int frames) noexcept {
   const int low_frames = (phase_ + frames) / model_->decimation;
+  if (fed_) couple(low_regions_, low_frames);
   for (int region = 0; region < kBridgeRegions && fed_; ++region) {
     float& jolt = jolts_[region];
     for (int t = 0; t < low_frames && jolt > 1e-10F; ++t, jolt *= jolt_decay_)
       low_regions_[region][t] += jolt;
   }
-  if (fed_) couple(low_regions_, low_frames);
+
   if (fed_ && has_high_modes_) couple(high_regions_, frames);
   for (int index = 0; index < kPianoKeys; ++index) {
     Key& key = keys_[index];

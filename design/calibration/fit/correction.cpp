@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "design/calibration/fit/correction_priors.h"
+#include "design/calibration/fit/correction_targets.h"
 #include "design/strings/decibels.h"
 #include "design/strings/partial_taps.h"
 
@@ -13,14 +14,7 @@ namespace {
 constexpr int kSteps = 350;
 constexpr double kFirstStepDb = 0.8, kLastStepDb = 0.03;
 
-// What lies this far under the note's peak, or under the loudest band of the moment, is hardly heard.
-// It counts for less, down to the depth at which it does not count at all.
-constexpr double kRangeDb = 62, kMaskedDb = 48, kFaintDepthDb = 22;
-constexpr double kFaintWeight = 0.25;
-constexpr double kGapWeight = 1.5;
 constexpr double kCostOfNoiseForTone = 0.25;  // In dB, for a cell that is all diffuse noise.
-constexpr double kWaveguideFollowsBelowHz = 6100;
-constexpr std::size_t kPartialsHeardApart = 36;
 
 double dot(const TouchValues& a, const TouchValues& b) {
   double sum = 0;
@@ -57,60 +51,6 @@ double rise_sensitivity(double rise_s, int slice) {
     return power_db(power);
   };
   return (level_db(rise_s * amplitude_of(3)) - level_db(rise_s * amplitude_of(-3))) / 6;
-}
-
-struct Observation {
-  double target_db = 0, floor = 0, weight = 0;
-
-  Observation() = default;
-  Observation(double power, double hiss, double least_heard, double observation_weight)
-      : floor(1.3 * hiss + least_heard), weight(power < 0 ? 0 : observation_weight) {
-    target_db = power_db(std::max(power - hiss, 0.0) + floor);
-  }
-  double error_db(double power) const { return power_db(power + floor) - target_db; }
-
-  // Of the softened absolute error, for each unit of power, in dB.
-  double slope(double power) const {
-    const double error = error_db(power);
-    return weight * error / (std::sqrt(error * error + 0.5) * (power + floor));
-  }
-};
-
-struct TakeTargets {
-  std::size_t row = 0;  // Among the played velocities.
-  std::array<std::array<Observation, kMapBands>, kMapColumns> cells;
-  std::vector<Observation> partials;
-};
-
-TakeTargets targets_of(const TakeAnalysis& take, const KeyAnalysis& analysis,
-                       const std::vector<PlayedVelocity>& played) {
-  TakeTargets targets;
-  targets.row = std::ranges::min_element(
-                    played, {}, [&](const auto& p) { return std::abs(p.velocity - take.velocity); }) -
-                played.begin();
-  const double gain = power_of(take.gain_db);
-  double peak = 0;
-  for (int slice = 0; slice < kMapSlices; ++slice)
-    peak = std::max(peak, std::ranges::max(take.map.cells[slice]));
-  for (int column = 0; column < kMapColumns; ++column) {
-    const MapColumn& cells = take.map.cells[column];
-    const bool is_gap = column >= kMapSlices;
-    const double faint = std::max(peak * power_of(-kRangeDb), std::ranges::max(cells) * power_of(-kMaskedDb));
-    for (int band = 0; band < kMapBands; ++band) {
-      const double weight = std::lerp(kFaintWeight, 1.0, cells[band] / (std::abs(cells[band]) + faint)) *
-                            (is_gap ? kGapWeight : 1);
-      targets.cells[column][band] = {gain * cells[band], gain * take.hiss[band],
-                                     gain * faint * power_of(-kFaintDepthDb), weight};
-    }
-  }
-  for (std::size_t k = 0; k < take.map.partial_powers.size(); ++k) {
-    const FoundPartial& found = analysis.found_partials[k];
-    const bool is_followed = k < kPartialsHeardApart || found.frequency_hz < kWaveguideFollowsBelowHz;
-    const double weight = !is_followed ? 0 : !found.stands_out ? 0.3 : k < kPartialsHeardApart ? 4 : 1;
-    targets.partials.emplace_back(gain * take.map.partial_powers[k], gain * take.partial_hiss[k],
-                                  gain * peak * power_of(-kRangeDb), weight);
-  }
-  return targets;
 }
 
 // How one auditory band answers to the changes.
