@@ -29,7 +29,7 @@ void scale(Mode& mode, double gain_db) {
 }
 
 // Refers the leading take's levels to the reference velocity and takes the body's broad response out.
-NoteDescription first_guess(const KeyAnalysis& analysis, const NotePlayer& player,
+NoteDescription first_guess(const KeyAnalysis& analysis, const NoteRenderer& player,
                             const BoardResponse& board) {
   const TakeAnalysis& leading = analysis.takes[analysis.leading_take];
   NoteDescription note = analysis.note;
@@ -62,14 +62,14 @@ NoteDescription first_guess(const KeyAnalysis& analysis, const NotePlayer& playe
   return note;
 }
 
-TouchValues exciter_by_band_db(const NotePlayer& player, double velocity) {
+TouchValues exciter_by_band_db(const NoteRenderer& player, double velocity) {
   TouchValues values;
   for (int band = 0; band < kTouchBands; ++band) values[band] = kLowestTouchBandHz * std::exp2(band);
   std::ranges::copy(player.exciter_db(velocity, values), values.begin());
   return values;
 }
 
-std::vector<PlayedVelocity> velocities_to_play(const KeyAnalysis& analysis, const NotePlayer& player) {
+std::vector<PlayedVelocity> velocities_to_play(const KeyAnalysis& analysis, const NoteRenderer& player) {
   std::vector<PlayedVelocity> played;
   for (const TakeAnalysis& take : analysis.takes) {
     if (!played.empty() && take.velocity < played.back().velocity + kLeastVelocityStep) continue;
@@ -87,7 +87,7 @@ NoteDescription strings_of(NoteDescription note) {
   return note;
 }
 
-void play_strings(const NoteDescription& whole, const NotePlayer& player,
+void play_strings(const NoteDescription& whole, const NoteRenderer& player,
                   std::vector<PlayedVelocity>& played) {
   const NoteDescription note = strings_of(whole);
   std::vector<double> velocities;
@@ -108,7 +108,7 @@ void play_strings(const NoteDescription& whole, const NotePlayer& player,
   }
 }
 
-AuditoryMap play_knock(const NoteDescription& note, const NotePlayer& player) {
+AuditoryMap play_knock(const NoteDescription& note, const NoteRenderer& player) {
   NoteDescription knock = note;
   knock.partials = {Partial{-300}};
   knock.beats.clear();
@@ -177,7 +177,7 @@ void extend(TouchCurve& curve, const TouchCurve& usual) {
 
 }  // namespace
 
-NoteDescription refine_note(KeyAnalysis& analysis, const NotePlayer& player, const BoardResponse& board) {
+NoteDescription refine_note(KeyAnalysis& analysis, const NoteRenderer& player, const BoardResponse& board) {
   NoteDescription note = first_guess(analysis, player, board);
   const DiffuseBasis diffuse(board, note.frequency_hz);
   std::vector<PlayedVelocity> played = velocities_to_play(analysis, player);
@@ -196,8 +196,8 @@ NoteDescription refine_note(KeyAnalysis& analysis, const NotePlayer& player, con
   return note;
 }
 
-void finish_touch(NoteDescription& note, const NotePlayer& player, const NoteDescription& usual,
-                  const NotePlayer& usual_player) {
+void finish_touch(NoteDescription& note, const NoteRenderer& player, const NoteDescription& usual,
+                  const NoteRenderer& usual_player) {
   const double softest = note.touch.front().velocity, loudest = note.touch.back().velocity;
   std::vector<double> velocities{softest, loudest};
   for (const double velocity : kVelocitiesToExtendTo) {

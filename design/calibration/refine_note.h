@@ -10,7 +10,7 @@
 namespace aliquot {
 
 /// The instrument around a note, as far as refining needs it.
-struct NotePlayer {
+struct NoteRenderer {
   /// Plays the note with the real engine at each velocity, from the moment of the blow.
   std::function<std::vector<Audio>(const NoteDescription&, std::span<const double> velocities,
                                    double seconds)>
@@ -25,11 +25,11 @@ struct NotePlayer {
 
 /// Turns the note as heard into one for this player, then plays it and corrects its levels, rise times,
 /// knock, diffuse noise and touch until it matches the takes at their `gain_db`. Sets their `error_db`.
-NoteDescription refine_note(KeyAnalysis& analysis, const NotePlayer& player, const BoardResponse& board);
+NoteDescription refine_note(KeyAnalysis& analysis, const NoteRenderer& player, const BoardResponse& board);
 
 /// Continues the note's touch past the recorded velocities: its exciter sets the colour, and its loudness
 /// changes as that of `usual` does. Then makes every step of velocity louder and brighter.
-void finish_touch(NoteDescription& note, const NotePlayer& player, const NoteDescription& usual,
-                  const NotePlayer& usual_player);
+void finish_touch(NoteDescription& note, const NoteRenderer& player, const NoteDescription& usual,
+                  const NoteRenderer& usual_player);
 
 }  // namespace aliquot

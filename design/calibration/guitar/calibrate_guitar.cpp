@@ -107,7 +107,7 @@ std::vector<Audio> play_alone(const Preset& preset, const GuitarNote& note,
 }
 
 GuitarNote refine_guitar_note(KeyAnalysis& key, int string, const Preset& preset, const BoardResponse& body) {
-  NotePlayer player;
+  NoteRenderer player;
   player.render = [&](const NoteDescription& note, std::span<const double> velocities, double seconds) {
     return play_alone(preset, {note, string}, velocities, seconds);
   };

@@ -43,10 +43,10 @@ Body board_of(const std::vector<KeyAnalysis>& keys, const std::vector<HammerMode
 }
 
 // The arguments must outlive the player.
-NotePlayer player_for(const HammerModel& hammer, const PianoNote& usual,
-                      const std::vector<HammerSpeed>& speeds, const LoneKey& lone_key) {
+NoteRenderer player_for(const HammerModel& hammer, const PianoNote& usual,
+                        const std::vector<HammerSpeed>& speeds, const LoneKey& lone_key) {
   const double reference_m_s = hammer_speed_m_s(speeds, kReferenceVelocity);
-  NotePlayer player;
+  NoteRenderer player;
   player.render = [&](const NoteDescription& note, std::span<const double> velocities, double seconds) {
     return lone_key.render({note, hammer, usual.strike_position}, velocities, seconds);
   };
@@ -119,7 +119,7 @@ Calibration calibrate_piano(const std::vector<NoteSource>& sources, const Preset
   parallel_for(keys.size(), [&](std::size_t i) {
     progress.advance(0, fmt::format("matching {}", key_name(keys[i].note.key)));
     keys[i].note.pan = is_mono || !shows_the_board(keys) ? usual[i].pan : pans[i];
-    const NotePlayer note_player = player_for(hammers[i], usual[i], piano.hammer_speeds, player);
+    const NoteRenderer note_player = player_for(hammers[i], usual[i], piano.hammer_speeds, player);
     notes[i] = {refine_note(keys[i], note_player, player.board()), hammers[i], usual[i].strike_position};
     finish_touch(notes[i], note_player, usual[i],
                  player_for(usual[i].hammer, usual[i], base.piano.hammer_speeds, base_player));
