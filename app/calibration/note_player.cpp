@@ -40,7 +40,7 @@ Audio NotePlayer::run(MidiMessage message, double seconds) {
 }
 
 Audio comparable_excerpt(Audio audio, double from_s, double seconds, double rate_hz) {
-  constexpr double kFirstPartRms = 0.12, kFirstPartS = 0.5, kFadeS = 0.03;
+  constexpr double kFirstPartRms = 0.05, kFirstPartS = 0.5, kFadeS = 0.03;
   audio.channels.resize(std::min<std::size_t>(audio.channels.size(), 2));
   const std::size_t first =
       std::min(audio.frames(), static_cast<std::size_t>(std::max(0.0, from_s) * audio.rate_hz));
@@ -57,7 +57,7 @@ Audio comparable_excerpt(Audio audio, double from_s, double seconds, double rate
       peak = std::max<double>(peak, std::abs(sample));
     }
   }
-  const double gain = std::min(kFirstPartRms / std::sqrt(power), 0.9 / peak);
+  const double gain = std::min(kFirstPartRms / std::sqrt(power), 0.7 / peak);
   for (auto& channel : audio.channels) {
     for (std::size_t n = 0; n < channel.size(); ++n) {
       channel[n] *= static_cast<float>(
