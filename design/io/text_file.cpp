@@ -15,6 +15,7 @@
 #include <system_error>
 #include <utility>
 
+#include "design/io/code_page.h"
 #include "design/io/input_error.h"
 
 namespace aliquot {
@@ -83,14 +84,6 @@ bool is_utf8(std::string_view bytes) {
   return following == 0;
 }
 
-std::string from_windows_1252(std::string_view bytes) {
-  constexpr std::u16string_view kFrom0x80 = u"€\uFFFD‚ƒ„…†‡ˆ‰Š‹Œ\uFFFDŽ\uFFFD\uFFFD‘’“”•–—˜™š›œ\uFFFDžŸ";
-  static_assert(kFrom0x80.size() == 32);
-  std::string text;
-  for (const unsigned char byte : bytes) append_utf8(text, byte >> 5 == 4 ? kFrom0x80[byte - 0x80] : byte);
-  return text;
-}
-
 std::string to_utf8(std::string_view bytes) {
   using namespace std::string_view_literals;
   if (bytes.starts_with("\xFF\xFE\0\0"sv)) return from_wide(bytes, 4, false);
@@ -105,7 +98,7 @@ std::string to_utf8(std::string_view bytes) {
   if (std::max(zeros[0], zeros[1]) * 4 > sampled) return from_wide(bytes, 2, zeros[0] > zeros[1]);
 
   if (bytes.starts_with("\xEF\xBB\xBF")) bytes.remove_prefix(3);
-  return is_utf8(bytes) ? std::string(bytes) : from_windows_1252(bytes);
+  return is_utf8(bytes) ? std::string(bytes) : from_code_page(bytes);
 }
 
 template <typename Number>
@@ -170,7 +163,12 @@ std::string decode_text(std::string_view bytes) {
 }
 
 std::string read_text_file(const std::filesystem::path& path, std::size_t max_bytes) {
-  std::string text = decode_text(read_binary_file(path, max_bytes));
+  std::string text = read_binary_file(path, max_bytes);
+  try {
+    text = decode_text(text);
+  } catch (const InputError& error) {
+    throw InputError(path.string() + ": " + error.what());
+  }
   if (text.find('\0') != std::string::npos) throw InputError(path.string() + ": this is not a text file");
   return text;
 }
@@ -237,6 +235,10 @@ std::vector<std::string_view> split_words(std::string_view text) {
     words.emplace_back(std::exchange(at, end), end);
   }
   return words;
+}
+
+std::string counted(std::size_t count, std::string_view noun) {
+  return fmt::format("{} {}{}", count, noun, count == 1 ? "" : "s");
 }
 
 std::string suggestion(std::string_view word, const std::vector<std::string_view>& candidates) {

@@ -15,7 +15,7 @@ inline constexpr std::size_t kMaxTextFileBytes = std::size_t{64} << 20;
 std::string read_binary_file(const std::filesystem::path& path, std::size_t max_bytes);
 
 /// Converts UTF-8, UTF-16 or UTF-32, with or without a byte-order mark, to UTF-8 with LF line ends.
-/// Anything else is taken for Windows-1252.
+/// Anything else goes through from_code_page().
 std::string decode_text(std::string_view bytes);
 
 /// The file's text as decode_text() gives it. Throws InputError, also for a file that is not text.
@@ -36,6 +36,9 @@ std::vector<std::string_view> split(std::string_view text, char separator);
 
 /// The runs of characters between blanks.
 std::vector<std::string_view> split_words(std::string_view text);
+
+/// "1 note", "2 notes".
+std::string counted(std::size_t count, std::string_view noun);
 
 /// "; did you mean 'x'?" for the candidate that `word` is probably a slip for, or else "".
 std::string suggestion(std::string_view word, const std::vector<std::string_view>& candidates);

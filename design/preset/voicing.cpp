@@ -106,25 +106,4 @@ bool Voicing::same_instrument(const Voicing& other) const {
   });
 }
 
-std::optional<int> parse_key(std::string_view text) {
-  const std::string name = to_lower(trim(text));
-  std::optional<long long> key = parse_integer(name);
-  if (name.size() >= 2 && name[0] >= 'a' && name[0] <= 'g') {
-    constexpr std::array<int, 7> kAboveC{9, 11, 0, 2, 4, 5, 7};
-    const int accidental = name[1] == '#' ? 1 : name[1] == 'b' ? -1 : 0;
-    const auto octave = parse_integer(std::string_view(name).substr(accidental == 0 ? 1 : 2));
-    if (octave && *octave >= -1 && *octave <= 9)
-      key = 12 * (*octave + 1) + kAboveC[name[0] - 'a'] + accidental;
-  }
-  if (!key || *key < 0 || *key >= kMidiKeys) return std::nullopt;
-  return static_cast<int>(*key);
-}
-
-std::string key_name(int key) {
-  constexpr std::array<const char*, 12> kNames{"C",  "C#", "D",  "D#", "E",  "F",
-                                               "F#", "G",  "G#", "A",  "A#", "B"};
-  const int pitch_class = (key % 12 + 12) % 12;
-  return fmt::format("{}{}", kNames[pitch_class], (key - pitch_class) / 12 - 1);
-}
-
 }  // namespace aliquot

@@ -5,6 +5,7 @@
 #include <string>
 #include <string_view>
 
+#include "design/io/key_names.h"
 #include "design/preset/curve.h"
 #include "design/preset/parameters.h"
 
@@ -45,11 +46,5 @@ class Voicing {
   std::array<double, kParameterCount> values_{};
   std::array<Curve, kParameterCount> curves_;
 };
-
-/// A MIDI key from its number or a name such as C4 (60), F#2 or Bb0.
-std::optional<int> parse_key(std::string_view text);
-
-/// "C4" for 60.
-std::string key_name(int key);
 
 }  // namespace aliquot

@@ -13,6 +13,7 @@
 #include "design/calibration/input/onsets.h"
 #include "design/calibration/input/sfz.h"
 #include "design/io/input_error.h"
+#include "design/io/key_names.h"
 #include "design/io/text_file.h"
 #include "design/parallel_for.h"
 
@@ -262,7 +263,7 @@ Curve read_balance(const fs::path& file) {
   Curve balance;
   for (std::size_t row = 0; row < table.size(); ++row) {
     if (table.is_remark(row)) continue;
-    const auto key = read_key(table.text(row, key_column));
+    const auto key = parse_key(table.text(row, key_column));
     if (!key) table.fail(row, key_column, "is not a key");
     double sum = 0, count = 0;
     for (std::size_t column = 0; column < table.columns(); ++column) {

@@ -8,6 +8,7 @@
 #include <map>
 
 #include "design/guitar/guitar_description.h"
+#include "design/io/text_file.h"
 #include "design/preset/voicing.h"
 #include "engine/constants.h"
 
@@ -114,10 +115,9 @@ void settle_keys(std::span<HeardNote> notes, std::vector<std::string>& notices) 
   const double tuning = overall_tuning(notes);
   const int shift = common_shift(notes, tuning);
   if (shift != 0) {
-    notices.push_back(
-        fmt::format("the notes sound {} {} than they are named; going by the sound",
-                    std::abs(shift) == 12 ? "an octave" : fmt::format("{} semitone(s)", std::abs(shift)),
-                    shift > 0 ? "higher" : "lower"));
+    notices.push_back(fmt::format("the notes sound {} {} than they are named; going by the sound",
+                                  std::abs(shift) == 12 ? "an octave" : counted(std::abs(shift), "semitone"),
+                                  shift > 0 ? "higher" : "lower"));
   }
   for (HeardNote& note : notes) {
     note.source.string = note.hints.string;
@@ -152,7 +152,7 @@ void settle_velocities(std::span<HeardNote> notes, std::vector<std::string>& not
   }
   if (by_loudness > 0)
     notices.push_back(
-        fmt::format("{} note(s) have no stated velocity; going by their loudness", by_loudness));
+        fmt::format("no velocity is stated for {}; going by loudness", counted(by_loudness, "note")));
 }
 
 }  // namespace aliquot

@@ -6,47 +6,14 @@
 #include <cmath>
 
 #include "design/io/input_error.h"
+#include "design/io/key_names.h"
+#include "design/io/mapped_path.h"
 #include "design/io/text_file.h"
 
 namespace aliquot {
 namespace {
 
 namespace fs = std::filesystem;
-
-bool is_there(const fs::path& path) {
-  std::error_code unreadable;
-  return fs::exists(path, unreadable);
-}
-
-/// A name with a "?" for each accented letter, which macOS spells as a letter and a combining mark.
-std::string without_accents(std::string_view name) {
-  std::string plain;
-  for (std::size_t at = 0; at < name.size(); ++at) {
-    const auto byte = static_cast<unsigned char>(name[at]);
-    const bool is_mark = byte == 0xCC || byte == 0xCD, is_accented = byte >= 0xC3 && byte <= 0xC7;
-    if (is_mark && !plain.empty()) plain.pop_back();
-    plain += is_mark || is_accented ? '?' : name[at];
-    at += is_mark || is_accented;
-  }
-  return plain;
-}
-
-/// The folder's one entry that differs from `name` only in letter case or in how its accents are spelled.
-fs::path child_in_any_spelling(const fs::path& folder, const fs::path& name) {
-  if (is_there(folder / name)) return folder / name;
-  const std::string wanted = to_lower(name.string());
-  std::vector<fs::path> matches;
-  std::error_code error;
-  for (fs::directory_iterator entry(folder.empty() ? "." : folder, error), end; !error && entry != end;
-       entry.increment(error)) {
-    const std::string found = to_lower(entry->path().filename().string());
-    if (found == wanted ||
-        (found.size() != wanted.size() && without_accents(found) == without_accents(wanted))) {
-      matches.push_back(entry->path().filename());
-    }
-  }
-  return folder / (matches.size() == 1 ? matches[0] : name);
-}
 
 int whole_number(const Table& table, std::size_t row, std::size_t column, int least, int most) {
   const double value = table.number(row, column);
@@ -59,17 +26,6 @@ int whole_number(const Table& table, std::size_t row, std::size_t column, int le
 }  // namespace
 
 ListedFile list_by_name(const fs::path& path) { return {path, read_name(path.stem().string())}; }
-
-fs::path resolve_mapped_path(const fs::path& folder, std::string_view written) {
-  constexpr std::size_t kLongestPath = 4096;
-  std::string text(written.substr(0, kLongestPath));
-  if (is_there(folder / text)) return folder / text;
-  std::ranges::replace(text, '\\', '/');
-  fs::path path = folder;
-  for (const fs::path& name : fs::path(text))
-    path = is_there(path / ".") ? child_in_any_spelling(path, name) : path / name;
-  return path;
-}
 
 std::vector<ListedFile> list_from_table(const Table& table, const fs::path& folder) {
   if (table.size() > kMostListedFiles)
@@ -89,7 +45,7 @@ std::vector<ListedFile> list_from_table(const Table& table, const fs::path& fold
     file.is_mapped = has(key);
     file.hints.noise.reset();
     if (has(key)) {
-      const auto named = read_key(table.text(row, *key));
+      const auto named = parse_key(table.text(row, *key));
       file.hints.keys = {named ? *named : whole_number(table, row, *key, 0, 127)};
     }
     if (has(velocity)) {

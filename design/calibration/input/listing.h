@@ -28,7 +28,4 @@ ListedFile list_by_name(const std::filesystem::path& path);
 /// Column `file`, and optionally `key`, `velocity`, `string` and `fret`. Throws InputError.
 std::vector<ListedFile> list_from_table(const Table& table, const std::filesystem::path& folder);
 
-/// A path from a map, which may have been written on a system with backslashes and no letter case.
-std::filesystem::path resolve_mapped_path(const std::filesystem::path& folder, std::string_view written);
-
 }  // namespace aliquot

@@ -1,9 +1,9 @@
 #include "design/calibration/input/note_names.h"
 
 #include <algorithm>
-#include <cmath>
 #include <string>
 
+#include "design/io/key_names.h"
 #include "design/io/text_file.h"
 #include "engine/constants.h"
 
@@ -13,32 +13,6 @@ namespace {
 bool is_digit(char c) { return c >= '0' && c <= '9'; }
 bool is_upper(char c) { return c >= 'A' && c <= 'Z'; }
 bool is_letter(char c) { return is_upper(c) || (c >= 'a' && c <= 'z'); }
-
-struct NoteName {
-  int key;
-  std::size_t length;
-};
-
-/// The note name that lower-case `text` starts with.
-std::optional<NoteName> leading_note(std::string_view text) {
-  const std::size_t semitone = text.empty() || text[0] == ' '
-                                   ? std::string_view::npos
-                                   : std::string_view("c d ef g a b").find(text[0]);
-  if (semitone == std::string_view::npos) return {};
-  constexpr std::pair<std::string_view, int> kAccidentals[] = {{"", 0},      {"#", 1},  {"s", 1},  {"♯", 1},
-                                                               {"sharp", 1}, {"is", 1}, {"b", -1}, {"♭", -1},
-                                                               {"flat", -1}, {"es", -1}};
-  for (const auto& [accidental, step] : kAccidentals) {
-    if (!text.substr(1).starts_with(accidental)) continue;
-    const bool is_negative = text.substr(1 + accidental.size()).starts_with("-1");
-    const std::size_t at = 1 + accidental.size() + is_negative;
-    if (at >= text.size() || !is_digit(text[at]) || (at + 1 < text.size() && is_digit(text[at + 1])))
-      continue;
-    const int key = 12 * (is_negative ? 0 : text[at] - '0' + 1) + static_cast<int>(semitone) + step;
-    if (key >= 0 && key < kMidiKeys) return NoteName{key, at + 1};
-  }
-  return {};
-}
 
 /// Runs of letters and runs of digits, in lower case. A note name leaves only "#", and its key in `keys`.
 std::vector<std::string> split_name(std::string_view stem, std::vector<int>& keys) {
@@ -83,17 +57,6 @@ std::optional<NoiseKind> noise_kind(std::string_view word, std::string_view next
 
 }  // namespace
 
-std::optional<int> read_key(std::string_view text) {
-  const std::string lower = to_lower(trim(text));
-  if (const auto number = parse_number(lower)) {
-    return *number >= 0 && *number < kMidiKeys && *number == std::floor(*number)
-               ? std::optional(static_cast<int>(*number))
-               : std::nullopt;
-  }
-  const auto note = leading_note(lower);
-  return note && note->length == lower.size() ? std::optional(note->key) : std::nullopt;
-}
-
 std::optional<double> parse_dynamic(std::string_view text) {
   constexpr std::pair<std::string_view, double> kDynamics[] = {
       {"ppp", 20},   {"pp", 34},    {"p", 48},     {"mp", 64},    {"mf", 80},  {"f", 96},
@@ -131,7 +94,7 @@ NameHints read_name(std::string_view stem) {
       if (words[i] != word) continue;
     }
     if (const auto velocity = parse_dynamic(word == "v" ? word + next : word)) hints.velocity = velocity;
-    const auto key = word.size() <= 3 && is_digit(word[0]) ? read_key(word) : std::nullopt;
+    const auto key = word.size() <= 3 && is_digit(word[0]) ? parse_key(word) : std::nullopt;
     if (key && *key >= kLowestPianoKey && *key < kLowestPianoKey + kPianoKeys) numbers.push_back(*key);
   }
   if (hints.keys.empty()) hints.keys = numbers;

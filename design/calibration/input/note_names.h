@@ -6,9 +6,6 @@
 
 namespace aliquot {
 
-/// "C#4", "Ds4", "eb3", "F♯2" or a MIDI number, with C4 as 60.
-std::optional<int> read_key(std::string_view text);
-
 /// "pp" to "fff", "soft", "hard" and the like.
 std::optional<double> parse_dynamic(std::string_view text);
 

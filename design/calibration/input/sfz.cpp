@@ -9,6 +9,8 @@
 #include <utility>
 
 #include "design/io/input_error.h"
+#include "design/io/key_names.h"
+#include "design/io/mapped_path.h"
 #include "design/io/text_file.h"
 
 namespace aliquot {
@@ -169,7 +171,7 @@ class SfzParser {
   }
 
   int key(std::string_view opcode, std::string_view value) const {
-    const auto named = value == "-1" ? -1 : read_key(value);
+    const auto named = value == "-1" ? -1 : parse_key(value);
     if (!named) fail(fmt::format("{}={} is not a key", opcode, value));
     return *named;
   }

@@ -1,1 +1,0 @@
-#include "design/io/input_error.h"
