@@ -92,8 +92,7 @@ void Ensemble::tick() noexcept {
     sound.instrument->tick();
     member.is_awake = !sound.instrument->is_silent();
     if (!member.is_awake && sound.equalizer) {
-      constexpr float kInaudible = 1e-6f;
-      sound.equalizer->prune(kInaudible);
+      sound.equalizer->prune(kInaudibleTail);
       member.is_awake = !sound.equalizer->is_silent();
     }
     if (!member.is_awake && member.role == Role::kRingingOn) dismiss(index);

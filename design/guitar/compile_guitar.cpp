@@ -6,6 +6,7 @@
 #include "design/guitar/compile_stop.h"
 #include "design/guitar/neck.h"
 #include "design/parallel_for.h"
+#include "design/preset/lineage.h"
 #include "design/strings/compile_note.h"
 #include "design/strings/decibels.h"
 #include "design/strings/partial_taps.h"
@@ -160,7 +161,7 @@ void colour_noises(GuitarModel& model) {
     for (const Complex value : spectrum_at(model.excitation, omegas))
       power += static_cast<float>(std::norm(value) / kProbes);
     for (int stage = 0; stage < kDiffuseStages; ++stage) {
-      for (StopModel& stop : model.stops) stop.diffuse[stage][band] *= power;
+      for (StopModel& stop : model.stops) stop.knock.diffuse[stage][band] *= power;
       for (GuitarStringModel& string : model.strings) string.release_noise[stage][band] *= power;
     }
   }
@@ -206,6 +207,7 @@ void add_stops(const Preset& preset, const StopContext& context, const GuitarNot
     model.stops[index] = compile_stop(note, frequency_hz, place.harmonic, context);
   });
   for (int index = 0; const Place& place : places) {
+    model.stops[index].key = place.key;
     if (place.harmonic > 1) {
       model.harmonic_by_key[place.key + std::lround(12 * std::log2(place.harmonic))] = index++;
     } else {
@@ -227,6 +229,7 @@ std::array<int, kGuitarStrings> open_string_keys(const Voicing& voicing) {
 GuitarModel compile_guitar_model(const Preset& preset, double rate_hz, const GuitarNote* only) {
   GuitarModel model;
   model.rate_hz = rate_hz;
+  model.lineage = lineage_of(preset);
   model.seed = preset.voicing.get_integer(kSeed);
   model.style = playing_style(preset);
   model.along_share = static_cast<float>(1 - preset.guitar.across_share);

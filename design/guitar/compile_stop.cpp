@@ -75,17 +75,17 @@ double filter_delay_samples(const WaveguideModel& loop, double omega) {
   return lag / omega;
 }
 
-void add_knock(NoteDescription note, double gain_db, const StringDamper& damper, const StopContext& context,
-               StopModel& stop) {
-  const Voicing& voicing = context.voicing;
-  note.level_db += gain_db + amplitude_db(voicing.gain(Parameter::kKnockDb, note.key));
-  stop.knock = compile_knock(note, voicing.get(Parameter::kBoardSize), voicing.get(Parameter::kBoardDecay),
-                             context.rate_hz);
-  for (Resonance& mode : stop.knock) {
-    mode.damper_decay = damper.decay_per_s / context.rate_hz;  // The longest of them are other strings.
-    stop.knock_band_positions.push_back(touch_band_position(mode.omega * context.rate_hz / kTwoPi));
-  }
-  stop.diffuse = scaled(note.diffuse, power_of(note.level_db));
+KnockModel voiced_knock(const NoteDescription& note, double gain_db, const StringDamper& damper,
+                        const StopContext& context) {
+  const auto voiced = [&](Parameter parameter) { return context.voicing.get(parameter, note.key); };
+  KnockModel knock =
+      compile_knock(note, gain_db + amplitude_db(context.voicing.gain(Parameter::kKnockDb, note.key)),
+                    voiced(Parameter::kBoardSize), voiced(Parameter::kBoardDecay), context.rate_hz);
+  // The longest of them are other strings.
+  for (Resonance& mode : knock.modes) mode.damper_decay = damper.decay_per_s / context.rate_hz;
+  knock.touch = pluck_touch(note.knock_touch, voiced(Parameter::kPluckHardness),
+                            voiced(Parameter::kDynamicRange), true);
+  return knock;
 }
 
 }  // namespace
@@ -119,6 +119,8 @@ StopModel compile_stop(GuitarNote note, double frequency_hz, int harmonic, const
 
   StopModel stop;
   stop.string = note.string;
+  stop.source_key = note.key;
+  stop.harmonic = harmonic;
   stop.pitch_semitones = 69 + 12 * std::log2(harmonic * frequency_hz / 440);
   stop.loop = std::move(string.waveguide);
   stop.split_samples = kTwoPi / stop.loop.omega * (std::exp2(split_cents / 1200) - 1);
@@ -133,9 +135,7 @@ StopModel compile_stop(GuitarNote note, double frequency_hz, int harmonic, const
   stop.phantoms = std::move(string.phantoms);
   stop.touch =
       pluck_touch(note.touch, voiced(Parameter::kPluckHardness), voiced(Parameter::kDynamicRange), false);
-  stop.knock_touch = pluck_touch(note.knock_touch, voiced(Parameter::kPluckHardness),
-                                 voiced(Parameter::kDynamicRange), true);
-  add_knock(note, harmonic > 1 ? kHarmonicKnockDb : 0, setting.damper, context, stop);
+  stop.knock = voiced_knock(note, harmonic > 1 ? kHarmonicKnockDb : 0, setting.damper, context);
   return stop;
 }
 

@@ -23,10 +23,6 @@ constexpr double kBoardRadiatesAboveHz = 110;
 constexpr std::size_t kDetunedPartials = 24;
 constexpr double kKnockBandwidthHz = 700;
 
-// This leaves the free strings about 30 dB under the knock a second later. A knock on a
-// real upright leaves them 14 dB under, and one through a key must stay well short of that.
-constexpr double kJoltGain = 5.5;
-
 double comb_gain(double strike_position, std::size_t index) {
   return std::sqrt(std::pow(std::sin(kPi * strike_position * static_cast<double>(index + 1)), 2) +
                    kCombFloorPower);
@@ -116,20 +112,15 @@ double knock_energy(const PianoNote& note) {
 
 void add_knock(const PianoNote& note, int key, const KeyContext& context, KeyModel& model) {
   const Voicing& voicing = context.voicing;
-  NoteDescription voiced = note;
-  const double gain = voicing.gain(Parameter::kKnockDb, key);
-  voiced.level_db += amplitude_db(gain);
-  model.knock = compile_knock(voiced, voicing.get(Parameter::kBoardSize), voicing.get(Parameter::kBoardDecay),
-                              context.rate_hz);
-  for (const Resonance& mode : model.knock) {
-    model.knock_band_positions.push_back(touch_band_position(mode.omega * context.rate_hz / kTwoPi));
-  }
-  model.diffuse = scaled(note.diffuse, power_of(voiced.level_db));
+  const double gain_db = amplitude_db(voicing.gain(Parameter::kKnockDb, key));
+  model.knock = compile_knock(note, gain_db, voicing.get(Parameter::kBoardSize),
+                              voicing.get(Parameter::kBoardDecay), context.rate_hz);
   model.jolt = static_cast<float>(
-      kJoltGain * std::sqrt(knock_energy(note) * power_of(voiced.level_db) / (2 * kKnockBandwidthHz)));
-  model.knock_touch = stretched(note.knock_touch, voicing.get(Parameter::kDynamicRange));
+      context.piano.knock_coupling *
+      std::sqrt(knock_energy(note) * power_of(note.level_db + gain_db) / (2 * kKnockBandwidthHz)));
+  model.knock.touch = stretched(note.knock_touch, voicing.get(Parameter::kDynamicRange));
   const auto hardness = static_cast<float>(voicing.get(Parameter::kHammerHardness, key));
-  for (TouchPoint& point : model.knock_touch) {
+  for (TouchPoint& point : model.knock.touch) {
     for (int band = 0; band < kTouchBands; ++band)
       point.gains_db[band] += hardness * kKnockTiltDbPerOctave * static_cast<float>(band);
   }

@@ -7,6 +7,7 @@
 #include "design/piano/compile_key.h"
 #include "design/piano/compile_sympathetic.h"
 #include "design/piano/keyboard.h"
+#include "design/preset/lineage.h"
 #include "design/strings/compile_note.h"
 #include "engine/piano/piano.h"
 
@@ -40,6 +41,7 @@ PianoModel compile_piano_model(const Preset& preset, double rate_hz) {
   const Voicing& voicing = preset.voicing;
   PianoModel model;
   model.rate_hz = rate_hz;
+  model.lineage = lineage_of(preset);
   const BodyShape shape{voicing.get(Parameter::kBoardSize), voicing.get(Parameter::kBoardDecay),
                         voicing.get(Parameter::kBoardMorph)};
   model.board =
@@ -55,8 +57,10 @@ PianoModel compile_piano_model(const Preset& preset, double rate_hz) {
     const int key = kLowestPianoKey + static_cast<int>(index);
     const double frequency_hz = frequencies_hz[key];
     if (frequency_hz < kLowestStringHz || frequency_hz > kHighestStringHz) return;
-    const PianoNote note = note_for_key(preset.piano, key_with_strings_for(key, frequency_hz));
+    const int source_key = key_with_strings_for(key, frequency_hz);
+    const PianoNote note = note_for_key(preset.piano, source_key);
     model.keys[index] = compile_key(note, key, frequency_hz, context);
+    model.keys[index].source_key = source_key;
     strings[index] = {frequency_hz,
                       note.inharmonicity * voicing.get(Parameter::kStiffness, key),
                       note.decay,

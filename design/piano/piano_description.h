@@ -41,6 +41,10 @@ struct PianoDescription {
 
   /// The same for the undamped lengths of treble string beyond the bridge.
   double duplex_coupling = 0.1;
+
+  /// How hard a key's knock shakes the free strings. This much leaves them about 30 dB under the knock a
+  /// second later; a knock on a real upright's bridge leaves them 14 dB under.
+  double knock_coupling = 5.5;
 };
 
 /// The hammer's speed for any velocity: a power law between the points, falling away

@@ -73,12 +73,14 @@ void write_piano_note(YamlWriter& writer, const PianoNote& note) {
 }  // namespace
 
 PianoDescription read_piano(const YamlNode& node) {
-  node.allow_only({"hammer_speeds", "dampers", "sympathetic_coupling", "duplex_coupling", "noises", "notes"});
+  node.allow_only({"hammer_speeds", "dampers", "sympathetic_coupling", "duplex_coupling", "knock_coupling",
+                   "noises", "notes"});
   PianoDescription piano;
   piano.hammer_speeds = read_speeds(node["hammer_speeds"]);
   piano.dampers = read_dampers(node["dampers"]);
   piano.sympathetic_coupling = node["sympathetic_coupling"].number_or(piano.sympathetic_coupling, 0, 2);
   piano.duplex_coupling = node["duplex_coupling"].number_or(piano.duplex_coupling, 0, 2);
+  piano.knock_coupling = node["knock_coupling"].number_or(piano.knock_coupling, 0, 30);
   piano.noises = read_noises(node["noises"]);
   piano.notes = read_notes(node["notes"]);
   return piano;
@@ -96,6 +98,7 @@ void write_piano(YamlWriter& writer, const PianoDescription& piano) {
   writer.end();
   writer.number("sympathetic_coupling", piano.sympathetic_coupling, 4);
   writer.number("duplex_coupling", piano.duplex_coupling, 4);
+  writer.number("knock_coupling", piano.knock_coupling, 4);
   writer.begin_map("noises");
   write_diffuse(writer, "key_release", piano.noises.key_release);
   write_diffuse(writer, "damper_fall", piano.noises.damper_fall);

@@ -69,12 +69,13 @@ std::vector<Resonance> compile_phantoms(const NoteDescription& note, const NoteS
   std::vector<Resonance> phantoms;
   std::vector<double> omegas;
   for (const Mode& mode : note.phantoms) {
+    const auto id = static_cast<int>(&mode - note.phantoms.data());
     const double omega =
         kTwoPi * mode.frequency_hz * setting.frequency_hz / note.frequency_hz / setting.rate_hz;
     if (!is_playable(omega)) continue;
-    phantoms.push_back({omega, mode.decay_per_s / setting.decay_scale / setting.rate_hz, mode.left,
-                        mode.right,
-                        1.5 * damper_decay(design.model, design.modes[nearest_mode(design.modes, omega)])});
+    phantoms.push_back(
+        {omega, mode.decay_per_s / setting.decay_scale / setting.rate_hz, mode.left, mode.right,
+         1.5 * damper_decay(design.model, design.modes[nearest_mode(design.modes, omega)]), id});
   }
   sort_longest_ringing_first(phantoms, 1e-5);
   for (const Resonance& phantom : phantoms) omegas.push_back(phantom.omega);
@@ -142,6 +143,7 @@ CompiledString compile_string(const NoteDescription& note, const NoteSetting& se
         gains[index] * std::polar(amplitude * mode.round_trip_samples / 2, partial.phase_rad);
     drives[index].rise_samples = partial.rise_s * setting.rate_hz;
     for (const BeatMode& beat : beats[k]) {
+      const auto id = static_cast<int>(k + note.partials.size() * (&beat - beats[k].data()));
       const double beat_omega = mode.omega + kTwoPi * beat.offset_hz / setting.rate_hz;
       if (!is_playable(beat_omega)) continue;
       const std::complex<double> gain =
@@ -152,7 +154,7 @@ CompiledString compile_string(const NoteDescription& note, const NoteSetting& se
           {std::log1p(start / 1e-5) / beat.decay_per_s,
            {beat_omega, beat.decay_per_s / setting.decay_scale / setting.rate_hz,
             gain * left_gain * (beat.along + beat.across), gain * right_gain * (beat.along - beat.across),
-            damper_decay(design.model, mode)}});
+            damper_decay(design.model, mode), id}});
     }
   }
   std::ranges::stable_sort(beats_by_ringing_s, std::greater(), [](const auto& beat) { return beat.first; });
@@ -167,9 +169,10 @@ CompiledString compile_string(const NoteDescription& note, const NoteSetting& se
   return compiled;
 }
 
-std::vector<Resonance> compile_knock(const NoteDescription& note, double size, double decay_scale,
-                                     double rate_hz) {
-  std::vector<Resonance> knock;
+KnockModel compile_knock(const NoteDescription& note, double gain_db, double size, double decay_scale,
+                         double rate_hz) {
+  KnockModel model;
+  std::vector<Resonance>& knock = model.modes;
   for (const Mode& mode : note.knock) {
     knock.push_back(
         {kTwoPi * mode.frequency_hz / rate_hz, mode.decay_per_s / rate_hz, mode.left, mode.right});
@@ -179,13 +182,16 @@ std::vector<Resonance> compile_knock(const NoteDescription& note, double size, d
     resonance.omega /= size;
     resonance.decay /= size * decay_scale;
     // A mode out of range stays as a mute one, so that a resized body can take over the ringing.
-    const double gain = is_playable(resonance.omega) ? amplitude_of(note.level_db) : 0;
+    const double gain = is_playable(resonance.omega) ? amplitude_of(note.level_db + gain_db) : 0;
     if (gain == 0) resonance.omega = 1;
     resonance.left *= gain;
     resonance.right *= gain;
   }
   if (!knock.empty()) add_soft_start(knock, rate_hz);
-  return knock;
+  for (const Resonance& mode : knock)
+    model.band_positions.push_back(touch_band_position(mode.omega * rate_hz / kTwoPi));
+  model.diffuse = scaled(note.diffuse, power_of(note.level_db + gain_db));
+  return model;
 }
 
 }  // namespace aliquot

@@ -6,6 +6,7 @@
 #include "design/strings/board_response.h"
 #include "design/strings/note_description.h"
 #include "design/strings/waveguide_design.h"
+#include "engine/dsp/knock.h"
 
 namespace aliquot {
 
@@ -40,10 +41,9 @@ struct CompiledString {
 CompiledString compile_string(const NoteDescription& note, const NoteSetting& setting,
                               const BoardResponse& board);
 
-/// The knock's modes, longest ringing first, for a body whose size and decay are scaled. Strike them
-/// through cancel_step().
-std::vector<Resonance> compile_knock(const NoteDescription& note, double size, double decay_scale,
-                                     double rate_hz);
+/// All of the knock but its touch, made `gain_db` louder, for a body whose size and decay are scaled.
+KnockModel compile_knock(const NoteDescription& note, double gain_db, double size, double decay_scale,
+                         double rate_hz);
 
 /// Left and right gains whose squares sum to 1.
 std::array<double, 2> pan_gains(double pan);

@@ -10,7 +10,6 @@
 namespace aliquot {
 namespace {
 
-constexpr double kCentsPerUnit = 1200 / std::numbers::ln2;
 constexpr double kHighestShareOfRate = 0.45;
 constexpr int kMostTunedPartials = 260;
 

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+#include <span>
 #include <vector>
 
 #include "engine/constants.h"
@@ -29,6 +30,10 @@ class BlockDelay {
   const float* read(int delay) const noexcept {
     return &samples_[position_ - delay + (position_ < delay ? length_ : 0)];
   }
+
+  /// All that it holds, as a ring whose coming sample goes to position().
+  std::span<const float> ring() const noexcept { return std::span(samples_).first(length_); }
+  int position() const noexcept { return position_; }
 
   void write(const float* input, int frames) noexcept {
     float* const samples = samples_.data();

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "engine/constants.h"
+#include "engine/dsp/interpolation.h"
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "engine/dsp/burst_filter.cpp"
@@ -55,12 +56,10 @@ void BurstFilter::transpose(double ratio) noexcept {
   length_ = static_cast<int>(designed_length / ratio);
   std::ranges::fill(padded_taps_, 0.0F);
   for (int n = 0; n < length_; ++n) {
-    // Catmull-Rom interpolation.
     const int index = static_cast<int>(n * ratio);
     const auto t = static_cast<float>(n * ratio - index);
-    const float a = tap(index - 1), b = tap(index), c = tap(index + 1), e = tap(index + 2);
     padded_taps_[kTickFrames + n] =
-        b + 0.5F * t * (c - a + t * (2 * a - 5 * b + 4 * c - e + t * (3 * (b - c) + e - a)));
+        catmull_rom(tap(index - 1), tap(index), tap(index + 1), tap(index + 2), t);
   }
 }
 

@@ -73,8 +73,10 @@ bool ParallelFilter::is_silent() const noexcept {
 }
 
 void ParallelFilter::copy_state(const ParallelFilter& other) noexcept {
-  common_.copy_state(other.common_);
-  difference_.copy_state(other.difference_);
+  if (common_.size() == other.common_.size()) {
+    common_.copy_state(other.common_);
+    difference_.copy_state(other.difference_);
+  }
   const int frames = std::min(memory_frames_, other.memory_frames_);
   for (int side = 0; side < 2; ++side) {
     std::copy_n(other.inputs_[side].begin() + (other.memory_frames_ - frames), frames,

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 namespace aliquot {
 namespace {
@@ -14,10 +15,23 @@ float chord_squared(double omega) {
   return static_cast<float>(chord * chord);
 }
 
+/// A resonator that is retuned needs low = growth * low + shear * band.
+struct Retuning {
+  float growth, shear;
+};
+
+// low = r sin(omega) quadrature - (1 - r cos(omega)) band. Keeping the quadrature keeps the amplitude
+// exactly; anything less lets a shaken wheel pump the resonator up. Both arguments are squared chords.
+Retuning retuning(float from, float to, float loss) noexcept {
+  if (from == to) return {1, 0};
+  const float growth = std::sqrt(to * (4 - to) / std::max(from * (4 - from), 1e-12F));
+  return {growth, growth * (loss + (1 - loss) * from / 2) - (loss + (1 - loss) * to / 2)};
+}
+
 }  // namespace
 
 ResonatorBank::ResonatorBank(std::span<const Resonance> resonances)
-    : packs_((resonances.size() + kLanes - 1) / kLanes), omegas_(resonances.size()) {
+    : packs_((resonances.size() + kLanes - 1) / kLanes), members_(resonances.size()) {
   for (ResonatorPack& pack : packs_) {
     pack.loss.fill(1);  // Spare lanes forget their input at once.
     pack.chord_squared.fill(1);
@@ -39,17 +53,24 @@ ResonatorBank::ResonatorBank(std::span<const Resonance> resonances)
     pack.loss[lane] = std::max(static_cast<float>(-std::expm1(-resonance.decay)), 1.2e-7F);
     pack.damper_loss[lane] = static_cast<float>(-std::expm1(-resonance.damper_decay));
     pack.chord_squared[lane] = chord_squared(resonance.omega);
-    omegas_[i] = static_cast<float>(resonance.omega);
+    members_[i] = {static_cast<float>(resonance.omega),
+                   resonance.id < 0 ? static_cast<int>(i) : resonance.id};
   }
+  std::vector<int> order(size());
+  std::iota(order.begin(), order.end(), 0);
+  std::ranges::sort(order, {}, [this](int index) { return members_[index].id; });
+  for (std::size_t i = 0; i < size(); ++i) members_[i].by_id = order[i];
 }
 
 void ResonatorBank::reset() noexcept {
   for (ResonatorPack& pack : packs_) pack.band = pack.low = {};
   awake_packs_ = 0;
+  is_driven_ = false;
 }
 
 void ResonatorBank::mix_into(ResonatorMix& mix, const float* input, float damper, int frames) noexcept {
-  if (input != nullptr) wake();
+  is_driven_ = input != nullptr;
+  if (is_driven_) wake();
   mix.add(std::span(packs_).first(awake_packs_), input, damper, frames);
 }
 
@@ -60,15 +81,11 @@ void ResonatorBank::strike(std::span<const float> impulses) noexcept {
 }
 
 void ResonatorBank::bend(double ratio) noexcept {
-  for (std::size_t i = 0; i < omegas_.size(); ++i) {
+  for (std::size_t i = 0; i < size(); ++i) {
     ResonatorPack& pack = packs_[i / kLanes];
     const std::size_t lane = i % kLanes;
-    const float bent = chord_squared(std::min<double>(omegas_[i] * ratio, kHighestBentOmega));
-    // low = r sin(omega) quadrature - (1 - r cos(omega)) band. Keeping the quadrature keeps the
-    // amplitude exactly; anything less lets a shaken wheel pump the resonator up.
-    const float old = pack.chord_squared[lane], loss = pack.loss[lane];
-    const float growth = std::sqrt(bent * (4 - bent) / std::max(old * (4 - old), 1e-12F));
-    const float shear = growth * (loss + (1 - loss) * old / 2) - (loss + (1 - loss) * bent / 2);
+    const float bent = chord_squared(std::min<double>(members_[i].omega * ratio, kHighestBentOmega));
+    const auto [growth, shear] = retuning(pack.chord_squared[lane], bent, pack.loss[lane]);
     pack.low[lane] = growth * pack.low[lane] + shear * pack.band[lane];
     pack.left_low[lane] /= growth;
     pack.right_low[lane] /= growth;
@@ -92,7 +109,7 @@ float ResonatorBank::prune(float floor) noexcept {
     }
     float power = 0;
     for (const float lane_power : powers) power += lane_power / 2;
-    if (index == awake_packs_ - 1 && power < floor * floor) {
+    if (!is_driven_ && index == awake_packs_ - 1 && power < floor * floor) {
       pack.band = pack.low = {};
       --awake_packs_;
     }
@@ -101,13 +118,26 @@ float ResonatorBank::prune(float floor) noexcept {
   return std::sqrt(total_power);
 }
 
-void ResonatorBank::copy_state(const ResonatorBank& other) noexcept {
-  if (other.size() != size()) return;
-  for (std::size_t i = 0; i < packs_.size(); ++i) {
-    packs_[i].band = other.packs_[i].band;
-    packs_[i].low = other.packs_[i].low;
+void ResonatorBank::copy_state(const ResonatorBank& other, float gain) noexcept {
+  reset();
+  if (other.is_asleep()) return;
+  auto theirs = other.members_.begin();
+  for (const Member& ours : members_) {
+    const int to = ours.by_id, id = members_[to].id;
+    while (theirs != other.members_.end() && other.members_[theirs->by_id].id < id) ++theirs;
+    if (theirs == other.members_.end()) break;
+    const int from = theirs->by_id;
+    if (other.members_[from].id != id || from / kLanes >= other.awake_packs_) continue;
+
+    const ResonatorPack& source = other.packs_[from / kLanes];
+    ResonatorPack& pack = packs_[to / kLanes];
+    const int source_lane = from % kLanes, lane = to % kLanes;
+    const auto [growth, shear] =
+        retuning(source.chord_squared[source_lane], pack.chord_squared[lane], pack.loss[lane]);
+    pack.band[lane] = gain * source.band[source_lane];
+    pack.low[lane] = gain * (growth * source.low[source_lane] + shear * source.band[source_lane]);
+    awake_packs_ = std::max(awake_packs_, to / kLanes + 1);
   }
-  awake_packs_ = other.awake_packs_;
 }
 
 }  // namespace aliquot

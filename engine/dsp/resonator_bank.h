@@ -17,6 +17,7 @@ struct Resonance {
   std::complex<double> left{};   ///< Gain into the left channel.
   std::complex<double> right{};  ///< Gain into the right channel.
   double damper_decay = 0;       ///< Nepers a sample added under a fully lowered damper.
+  int id = -1;  ///< Names it across voicings of one instrument. By default its place in the bank does.
 };
 
 /// Floats in the widest vector of any SIMD target.
@@ -87,16 +88,23 @@ class ResonatorBank {
   /// amplitude. Order resonators from the longest ringing to the shortest to gain most from it.
   float prune(float floor) noexcept;
 
-  /// Copies the ringing state of a bank of the same size.
-  void copy_state(const ResonatorBank& other) noexcept;
+  /// Gives each resonator the phase, and `gain` times the amplitude, of the one with its id in `other`.
+  void copy_state(const ResonatorBank& other, float gain = 1) noexcept;
 
   bool is_asleep() const noexcept { return awake_packs_ == 0; }
-  std::size_t size() const noexcept { return omegas_.size(); }
+  std::size_t size() const noexcept { return members_.size(); }
 
  private:
+  struct Member {
+    float omega = 0;
+    int id = 0;
+    int by_id = 0;  ///< Read down the members, the indices of all of them in rising order of id.
+  };
+
   std::vector<ResonatorPack> packs_;
-  std::vector<float> omegas_;
+  std::vector<Member> members_;
   int awake_packs_ = 0;
+  bool is_driven_ = false;  // Its packs would wake again at once, so to empty them would only tick.
 };
 
 }  // namespace aliquot

@@ -29,8 +29,9 @@ Waveguide::Waveguide(WaveguideModel model)
     : model_(std::move(model)),
       dispersion_(model_.dispersion.size()),
       dispersion_states_(model_.dispersion.size()) {
-  const double longest_samples = (model_.delay_samples + 8) / kLowestBendRatio;
-  line_.resize(std::bit_ceil(static_cast<unsigned>(std::max(longest_samples, kTwoPi / model_.omega)) + 8));
+  const double longest_samples = std::max<double>((model_.delay_samples + 8) / kLowestBendRatio,
+                                                  LoopGuide::memory_samples(kTwoPi / model_.omega));
+  line_.resize(std::bit_ceil(static_cast<unsigned>(longest_samples) + 8));
   mask_ = static_cast<unsigned>(line_.size()) - 1;
   bend(1);
 }
@@ -54,10 +55,14 @@ float Waveguide::level() const noexcept {
   return std::sqrt(energy / static_cast<float>(probes));
 }
 
-bool Waveguide::can_continue(const Waveguide& other) const noexcept {
-  return model_.delay_samples == other.model_.delay_samples && line_.size() == other.line_.size() &&
-         dispersion_.size() == other.dispersion_.size() &&
-         std::abs(model_.omega / other.model_.omega - 1) < 1e-3;
+bool Waveguide::has_loop_of(const Waveguide& other) const noexcept {
+  return omega_ == other.omega_ && delay_samples_ == other.delay_samples_ &&
+         fraction_coefficient_ == other.fraction_coefficient_ && line_.size() == other.line_.size() &&
+         dispersion_ == other.dispersion_ && model_.loss == other.model_.loss;
+}
+
+LoopPast Waveguide::recent_past() const noexcept {
+  return {line_, static_cast<int>(position_ & mask_), kTwoPi / omega_, force_clock_.unforced_samples()};
 }
 
 void Waveguide::reset() noexcept {
@@ -69,7 +74,7 @@ void Waveguide::reset() noexcept {
 }
 
 void Waveguide::bend(double ratio) noexcept {
-  const double omega = std::min(model_.omega * std::max(ratio, kLowestBendRatio), kPi / 2);
+  const double omega = omega_ = std::min(model_.omega * std::max(ratio, kLowestBendRatio), kPi / 2);
   ratio = omega / model_.omega;
   const double warped = std::tan(omega / 2);
   double lag_left = kTwoPi - model_.loss_lag * ratio;
@@ -95,9 +100,7 @@ void Waveguide::copy_state(const Waveguide& other) noexcept {
   std::ranges::copy(other.line_, line_.begin());
   std::ranges::copy(other.dispersion_states_, dispersion_states_.begin());
   position_ = other.position_;
-  for (std::size_t i = 0; i < model_.loss.size() && i < other.model_.loss.size(); ++i) {
-    loss_states_[i] = other.loss_states_[i];
-  }
+  loss_states_ = other.loss_states_;
   scalars_ = other.scalars_;
 }
 

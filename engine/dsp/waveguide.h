@@ -4,6 +4,7 @@
 #include <vector>
 
 #include "engine/constants.h"
+#include "engine/dsp/loop_guide.h"
 
 namespace aliquot {
 
@@ -14,6 +15,8 @@ struct Allpass {
 
   /// Radians of lag, from 0 to 2 pi, where tan(omega / 2) is `warped`.
   double lag(double warped) const noexcept;
+
+  bool operator==(const Allpass&) const = default;
 };
 
 /// Any stable biquad, in a state-variable form that keeps low poles in place in `float`:
@@ -26,6 +29,8 @@ struct LoopSection {
 
   static LoopSection from_biquad(double b0, double b1, double b2, double a1, double a2) noexcept;
   static LoopSection from_allpass(const Allpass& allpass) noexcept;
+
+  bool operator==(const LoopSection&) const = default;
 };
 
 inline constexpr int kMaxLossSections = 3;
@@ -65,8 +70,8 @@ class Waveguide {
 
   const WaveguideModel& model() const noexcept { return model_; }
 
-  /// Whether this string can carry on from the state of `other` without a break.
-  bool can_continue(const Waveguide& other) const noexcept;
+  /// Tells it, for each block, whether that holds a force.
+  void count_force(bool is_forced, int frames) noexcept { force_clock_.advance(is_forced, frames); }
 
  private:
   friend class WaveguideBank;
@@ -81,7 +86,9 @@ class Waveguide {
 
   void reset() noexcept;
   void bend(double ratio) noexcept;
+  bool has_loop_of(const Waveguide& other) const noexcept;
   void copy_state(const Waveguide& other) noexcept;
+  LoopPast recent_past() const noexcept;
   float past(int age_samples) const noexcept { return line_[(position_ - age_samples) & mask_]; }
 
   WaveguideModel model_;
@@ -94,7 +101,9 @@ class Waveguide {
   std::array<SectionState, kMaxLossSections> loss_states_{};
   Scalars scalars_;
   float damper_amount_ = 0, damper_gain_target_ = 1, damper_cut_target_ = 0;
+  double omega_ = 1;  // As it is bent.
   int period_samples_ = 1;
+  ForceClock force_clock_;
 };
 
 }  // namespace aliquot

@@ -36,13 +36,60 @@ void WaveguideBank::bend(int index, double ratio) noexcept {
   strings_[index].bend(ratio);
 }
 
-void WaveguideBank::continue_from(const WaveguideBank& other, int index) noexcept {
+bool WaveguideBank::can_take_over(const WaveguideBank& other, GuideBudget budget) const noexcept {
+  for (std::size_t index = 0; index < strings_.size(); ++index) {
+    const Waveguide &ours = strings_[index], &theirs = other.strings_[index];
+    if (!other.awake_[index] || ours.has_loop_of(theirs)) continue;
+    if (!budget.admit(theirs.recent_past(), kTwoPi / ours.omega_)) return false;
+  }
+  return true;
+}
+
+void WaveguideBank::take_over(const WaveguideBank& other) noexcept {
+  for (std::size_t index = 0; index < strings_.size(); ++index) {
+    Waveguide& ours = strings_[index];
+    const Waveguide& theirs = other.strings_[index];
+    if (!other.awake_[index]) continue;
+    awake_[index] = !ours.has_loop_of(theirs);
+    ours.force_clock_ = theirs.force_clock_;
+    ours.set_damper(theirs.damper_amount_);
+    ours.scalars_ = {.damper_gain = ours.damper_gain_target_, .damper_cut = ours.damper_cut_target_};
+  }
+  repack();
+  for (Group& group : std::span(groups_).first(groups_in_use_)) guide(group, other);
   unpack();
-  awake_[index] = true;
-  strings_[index].copy_state(other.strings_[index]);
+
+  // The loops that have not changed are copied, with the states that live in the packs.
+  for (std::size_t index = 0; index < strings_.size(); ++index) {
+    if (other.awake_[index] && !awake_[index]) strings_[index].copy_state(other.strings_[index]);
+  }
   for (const Group& group : std::span(other.groups_).first(other.groups_in_use_)) {
     for (int lane = 0; lane < group.size; ++lane) {
-      if (group.strings[lane] == index) save_lane(group.pack, lane, strings_[index]);
+      if (!awake_[group.strings[lane]]) save_lane(group.pack, lane, strings_[group.strings[lane]]);
+    }
+  }
+  std::copy(other.awake_.begin(), other.awake_.end(), awake_.begin());
+}
+
+void WaveguideBank::guide(Group& group, const WaveguideBank& other) noexcept {
+  std::array<LoopGuide, kLanes> guides;
+  int frames_left = 0;
+  for (int lane = 0; lane < group.size; ++lane) {
+    const int index = group.strings[lane];
+    guides[lane] = {other.strings_[index].recent_past(), kTwoPi / strings_[index].omega_};
+    frames_left = std::max(frames_left, guides[lane].frames());
+  }
+  for (LoopGuide& lane_guide : guides) lane_guide.start(frames_left);
+  aim_dampers(group);
+  for (; frames_left > 0; frames_left -= group.step_frames) {
+    const int frames = std::min(group.step_frames, frames_left);
+    read_and_filter(group, frames);
+    for (int lane = 0; lane < group.size; ++lane) {
+      Waveguide& string = strings_[group.strings[lane]];
+      for (int t = 0; t < frames; ++t) string.block[t] = waves_[t][lane];
+      guides[lane].steer(string.block.data(), frames);
+      for (int t = 0; t < frames; ++t) string.line_[(string.position_ + t) & string.mask_] = string.block[t];
+      string.position_ += frames;
     }
   }
 }
@@ -104,7 +151,7 @@ void WaveguideBank::repack() noexcept {
     if (group == nullptr || group->size == lanes_) {
       group = &groups_[groups_in_use_++];
       group->size = 0;
-      group->shortest_delay_samples = kTickFrames;
+      group->step_frames = kTickFrames;
       WaveguidePack& pack = group->pack;
       pack.gain = {};  // Spare lanes stay silent.
       pack.loss_sections = 0;
@@ -114,28 +161,31 @@ void WaveguideBank::repack() noexcept {
     load_lane(string, group->pack, group->size);
     group->pack.loss_sections =
         std::max(group->pack.loss_sections, static_cast<int>(string.model_.loss.size()));
-    group->shortest_delay_samples = std::min(group->shortest_delay_samples, string.delay_samples_);
+    const int delay = string.delay_samples_;
+    group->step_frames = std::min(group->step_frames, delay >= 4 ? delay / 4 * 4 : delay);
     group->strings[group->size++] = index;
   }
   packed_ = true;
 }
 
+void WaveguideBank::aim_dampers(Group& group) const noexcept {
+  for (int lane = 0; lane < group.size; ++lane) {
+    const Waveguide& string = strings_[group.strings[lane]];
+    group.pack.damper_gain_target[lane] = string.damper_gain_target_;
+    group.pack.damper_cut_target[lane] = string.damper_cut_target_;
+  }
+}
+
 void WaveguideBank::process(int frames) noexcept {
   if (!packed_) repack();
   for (Group& group : std::span(groups_).first(groups_in_use_)) {
-    for (int lane = 0; lane < group.size; ++lane) {
-      const Waveguide& string = strings_[group.strings[lane]];
-      group.pack.damper_gain_target[lane] = string.damper_gain_target_;
-      group.pack.damper_cut_target[lane] = string.damper_cut_target_;
-    }
-    // A wave cannot be read before it has been written, which limits each run to the shortest line.
-    const int shortest = group.shortest_delay_samples;
-    const int step = shortest >= 4 ? shortest / 4 * 4 : shortest;
+    aim_dampers(group);
+    const int step = group.step_frames;
     for (int first = 0; first < frames; first += step) run(group, first, std::min(step, frames - first));
   }
 }
 
-void WaveguideBank::run(Group& group, int first_frame, int frames) noexcept {
+void WaveguideBank::read_and_filter(Group& group, int frames) noexcept {
   for (int lane = 0; lane < group.size; ++lane) {
     const Waveguide& string = strings_[group.strings[lane]];
     const float* line = string.line_.data();
@@ -143,6 +193,10 @@ void WaveguideBank::run(Group& group, int first_frame, int frames) noexcept {
     for (int t = 0; t < frames; ++t) waves_[t][lane] = line[(start + t) & mask];
   }
   filter_waveguide_pack(group.pack, waves_.data(), frames);
+}
+
+void WaveguideBank::run(Group& group, int first_frame, int frames) noexcept {
+  read_and_filter(group, frames);
   for (int lane = 0; lane < group.size; ++lane) {
     Waveguide& string = strings_[group.strings[lane]];
     float* line = string.line_.data();

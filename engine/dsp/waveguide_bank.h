@@ -26,8 +26,11 @@ class WaveguideBank {
   /// Retunes the string to `ratio` times its designed pitch while it rings.
   void bend(int index, double ratio) noexcept;
 
-  /// Wakes the string with the state of its counterpart in `other`; see Waveguide::can_continue().
-  void continue_from(const WaveguideBank& other, int index) noexcept;
+  /// Whether the strings that are awake in `other` can be taken over, bent as ours are now.
+  bool can_take_over(const WaveguideBank& other, GuideBudget budget) const noexcept;
+
+  /// Sets our strings, which must be asleep, ringing as their counterparts in `other` do.
+  void take_over(const WaveguideBank& other) noexcept;
 
   /// Turns each waking string's `block` from force into sound.
   void process(int frames) noexcept;
@@ -37,13 +40,16 @@ class WaveguideBank {
     WaveguidePack pack;
     std::array<int, kLanes> strings{};
     int size = 0;
-    int shortest_delay_samples = 0;
+    int step_frames = 0;  ///< A wave cannot be read before it has been written, so no line is shorter.
   };
 
   static void load_lane(const Waveguide& string, WaveguidePack& pack, int lane) noexcept;
   static void save_lane(const WaveguidePack& pack, int lane, Waveguide& string) noexcept;
   void unpack() noexcept;
   void repack() noexcept;
+  void guide(Group& group, const WaveguideBank& other) noexcept;
+  void aim_dampers(Group& group) const noexcept;
+  void read_and_filter(Group& group, int frames) noexcept;
   void run(Group& group, int first_frame, int frames) noexcept;
 
   std::vector<Waveguide> strings_;

@@ -163,6 +163,7 @@ float CoupledStrings::bend(int voice, float semitones) noexcept {
     delay_samples = kShortestDelay;
   }
   loop.to.place(delay_samples);
+  loop.period_samples = kTwoPi / loop.stop->loop.omega * std::exp2(-semitones / 12.0);
   return semitones;
 }
 
@@ -258,8 +259,7 @@ void CoupledStrings::reflect(Loop& loop, PluckForce force, int tick_phase, float
   const GuitarStringModel& string = model_.strings[loop.stop->string];
   const float impedance = string.impedance_kg_s, position = string.bridge_position;
   const Ramp contact = loop.contact;
-  float* __restrict const along = loop.polarisations[0].wave.data();
-  float* __restrict const across = loop.polarisations[1].wave.data();
+  auto &along = loop.polarisations[0].wave, &across = loop.polarisations[1].wave;
   for (int t = 0; t < frames; ++t) {
     const float yield = impedance * contact[tick_phase + t] * (motion_[0][t] + position * motion_[1][t]);
     along[t] -= kAlongCoupling * yield;
@@ -269,8 +269,11 @@ void CoupledStrings::reflect(Loop& loop, PluckForce force, int tick_phase, float
     along[t] += force[0][t];
     across[t] += force[1][t];
   }
-  loop.polarisations[0].line.write(along, frames);
-  loop.polarisations[1].line.write(across, frames);
+  loop.force_clock.advance(force[0] != nullptr, frames);
+  for (Polarisation& polarisation : loop.polarisations) {
+    if (polarisation.guide) polarisation.guide->steer(polarisation.wave.data(), frames);
+    polarisation.line.write(polarisation.wave.data(), frames);
+  }
 
   // Floats that are not negative compare as their bits do, and unlike floats those vectorise.
   auto peak = std::bit_cast<std::int32_t>(loop.peak);

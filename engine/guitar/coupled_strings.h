@@ -1,6 +1,7 @@
 #pragma once
 
 #include <array>
+#include <optional>
 #include <vector>
 
 #include "engine/dsp/block_delay.h"
@@ -32,6 +33,12 @@ class CoupledStrings {
 
   void set_damper(int voice, float amount) noexcept;
 
+  /// Whether one of our voices can go on at another voicing's `stop`.
+  bool can_hand_over(int voice, const StopModel& stop, GuideBudget& budget) const noexcept;
+
+  /// Once the voices of `other` have been started here and damped alike, sets them ringing as they do there.
+  void take_over(const CoupledStrings& other) noexcept;
+
   /// The largest sample since the last call.
   float take_peak(int voice) noexcept;
 
@@ -55,12 +62,17 @@ class CoupledStrings {
   struct Polarisation {
     BlockDelay line;
     int extra_samples = 0;
+    std::optional<LoopGuide> guide;  ///< Only within take_over().
     alignas(64) std::array<float, kTickFrames> wave{};
   };
 
   struct Loop {
+    LoopPast recent_past(int side) const noexcept;
+
     const StopModel* stop = nullptr;
     Reader from, to;
+    double period_samples = 1;
+    ForceClock force_clock;
     float peak = 0;
 
     /// How firmly the string is on the bridge. Joining a moving bridge at once would send it a step.

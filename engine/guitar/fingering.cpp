@@ -30,6 +30,15 @@ void Fingering::end(int voice) noexcept {
   notes[voice] = {};
 }
 
+void Fingering::copy_state(const Fingering& other) noexcept {
+  notes = other.notes;
+  hand_ = other.hand_;
+  for (int voice = 0; voice < kGuitarVoices; ++voice) {
+    notes[voice].stop = voices_.stop_of(voice);
+    if (notes[voice].stop == kNoStop) notes[voice] = {};
+  }
+}
+
 void Fingering::vacate(int string) noexcept {
   if (const int voice = voice_on(string); voice >= 0) end(voice);
 }

@@ -58,6 +58,9 @@ class Fingering {
   void end(int voice) noexcept;
   void clear() noexcept { notes = {}; }
 
+  /// After the voices have been taken over from those of `other`.
+  void copy_state(const Fingering& other) noexcept;
+
   /// The voice on a string, or -1.
   int voice_on(int string) const noexcept;
 

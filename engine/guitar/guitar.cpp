@@ -15,7 +15,8 @@ enum Controller {
   kPortamento = 65,
   kLegato = 68,
   kHarmonics = 80,
-  kReverseStrum = 81
+  kReverseStrum = 81,
+  kChosenString = Guitar::kStringController
 };
 
 constexpr float kWidestBendAtPluck = 2.01F;  // Past this the nearest fret is taken instead.
@@ -52,7 +53,8 @@ void Guitar::note_on(int channel, int key, float velocity) noexcept {
   state.presses[key] += state.presses[key] < UINT8_MAX;
   keys_down_.set(key);
   const NoteRequest request = request_for(channel, key, velocity);
-  const int string = model_.style.string_by_channel[channel];
+  const int string =
+      state.chosen_string != kNoString ? state.chosen_string : model_.style.string_by_channel[channel];
 
   if (Strum direction = model_.style.strum; direction != Strum::kOff) {
     if (state.reverses_strum) direction = direction == Strum::kUp ? Strum::kDown : Strum::kUp;
@@ -130,6 +132,8 @@ void Guitar::control_change(int channel, int controller, int value) noexcept {
   if (controller == kLegato) state.slurs = amount >= kHalfWay;
   if (controller == kHarmonics) state.plays_harmonics = amount >= kHalfWay;
   if (controller == kReverseStrum) state.reverses_strum = amount >= kHalfWay;
+  if (controller == kChosenString)
+    state.chosen_string = value >= 1 && value <= kGuitarStrings ? kGuitarStrings - value : kNoString;
 }
 
 void Guitar::reset() noexcept {
@@ -139,6 +143,23 @@ void Guitar::reset() noexcept {
   strummer_.reset();
   fingering_.clear();
   voices_.reset();
+}
+
+bool Guitar::take_over(const Instrument& previous) noexcept {
+  const auto* other = dynamic_cast<const Guitar*>(&previous);
+  if (other == nullptr || other->model_.rate_hz != model_.rate_hz ||
+      other->model_.lineage != model_.lineage ||
+      other->model_.fretboard.open_keys != model_.fretboard.open_keys || !voices_.take_over(other->voices_))
+    return false;
+  fingering_.copy_state(other->fingering_);
+  strummer_.copy_state(other->strummer_);
+  channels_ = other->channels_;
+  keys_down_ = other->keys_down_;
+  pedals_ = other->pedals_;
+  vibrato_phase_ = other->vibrato_phase_;
+  waiting_ = other->waiting_;
+  waiting_count_ = other->waiting_count_;
+  return true;
 }
 
 bool Guitar::is_held(const FingeredNote& note) const noexcept {

@@ -13,6 +13,9 @@ namespace aliquot {
 /// A guitar and its player, who turns keys, pedals and controllers into what two hands do.
 class Guitar final : public Instrument {
  public:
+  /// While it is 1 to 6, the channel's notes go to that string, counted from the highest.
+  static constexpr int kStringController = 82;
+
   explicit Guitar(GuitarModel model);
   Guitar(const Guitar&) = delete;
   Guitar& operator=(const Guitar&) = delete;
@@ -26,6 +29,7 @@ class Guitar final : public Instrument {
   }
   void control_change(int channel, int controller, int value) noexcept override;
   void reset() noexcept override;
+  bool take_over(const Instrument& previous) noexcept override;
   void tick() noexcept override;
   void process(float* left, float* right, int frames) noexcept override;
   bool is_silent() const noexcept override {
@@ -39,6 +43,7 @@ class Guitar final : public Instrument {
     float bend_semitones = 0;
     float vibrato = 0;
     float slide_time = 0;
+    int chosen_string = kNoString;
     bool slurs = false, slides = false, plays_harmonics = false, reverses_strum = false;
   };
 

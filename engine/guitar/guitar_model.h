@@ -1,9 +1,11 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <vector>
 
 #include "engine/dsp/diffuse_noise.h"
+#include "engine/dsp/knock.h"
 #include "engine/dsp/parallel_filter.h"
 #include "engine/dsp/touch.h"
 #include "engine/dsp/waveguide.h"
@@ -22,6 +24,9 @@ using PluckForce = std::array<const float*, 2>;
 /// One string stopped at one fret, or touched at one harmonic's node.
 struct StopModel {
   int string = 0;
+  int key = 0;         ///< At which it is stopped.
+  int source_key = 0;  ///< Whose sound it has: another key's, where a tuning sends it far from its own pitch.
+  int harmonic = 1;    ///< The lowest partial that is left to ring.
   double pitch_semitones = 0;  ///< On MIDI's scale.
 
   /// The polarisation along the top. The one across it has a loop longer by `split_samples`.
@@ -34,10 +39,9 @@ struct StopModel {
   std::vector<float> partial_taps;  ///< The whole pluck, which drives the beat modes.
   std::vector<float> across_taps;   ///< The part of it that moves the string across the top.
   float left_gain = 0, right_gain = 0;
-  std::vector<Resonance> beats, phantoms, knock;
-  std::vector<float> knock_band_positions;
-  DiffuseBurst diffuse{};
-  TouchCurve touch, knock_touch;  ///< All that velocity does, its level included.
+  std::vector<Resonance> beats, phantoms;
+  TouchCurve touch;  ///< All that velocity does, its level included.
+  KnockModel knock;
 };
 
 struct GuitarStringModel {
@@ -67,7 +71,17 @@ struct PlayingStyle {
 struct GuitarModel {
   GuitarModel() { harmonic_by_key.fill(kNoStop); }
 
+  /// The stop with the same place and sound as one of another model, or kNoStop.
+  int stop_like(const StopModel& other) const noexcept {
+    const auto found = std::ranges::find_if(stops, [&](const StopModel& stop) {
+      return stop.string == other.string && stop.key == other.key && stop.source_key == other.source_key &&
+             stop.harmonic == other.harmonic;
+    });
+    return found == stops.end() ? kNoStop : static_cast<int>(found - stops.begin());
+  }
+
   double rate_hz = 48000;
+  std::size_t lineage = 0;  ///< Equal for voicings of one instrument, which continue each other's notes.
   int seed = 0;
   Fretboard fretboard;
   std::array<GuitarStringModel, kGuitarStrings> strings;

@@ -7,7 +7,6 @@
 namespace aliquot {
 namespace {
 
-constexpr float kInaudible = 4e-6F;  // -108 dB of full scale.
 constexpr float kHiddenByOwnString = 1e-3F;
 constexpr float kMeasureIntervalS = 0.03F;
 constexpr float kPitchLagS = 0.003F;
@@ -42,14 +41,44 @@ int GuitarVoices::start(int stop, float semitones) noexcept {
   int index = 0;
   for (int other = 1; other < kGuitarVoices; ++other)
     if (worth(other) < worth(index)) index = other;
-  voices_[index] = {.string = model_.stops[stop].string,
-                    .semitones = semitones,
-                    .target_semitones = semitones,
-                    .bent_semitones = semitones};
-  plucks_[index].start(model_.stops[stop], filters_by_stop_[stop]);
-  plucks_[index].bend(semitones);
-  strings_.start(index, model_.stops[stop], semitones);
+  voices_[index] = {
+      .stop = stop, .semitones = semitones, .target_semitones = semitones, .bent_semitones = semitones};
+  seat(index);
   return index;
+}
+
+void GuitarVoices::seat(int index) noexcept {
+  const Voice& voice = voices_[index];
+  plucks_[index].start(model_.stops[voice.stop], filters_by_stop_[voice.stop]);
+  plucks_[index].bend(voice.bent_semitones);
+  strings_.start(index, model_.stops[voice.stop], voice.bent_semitones);
+}
+
+bool GuitarVoices::take_over(const GuitarVoices& other) noexcept {
+  std::array<Voice, kGuitarVoices> voices{};
+  GuideBudget budget(model_.rate_hz);
+  for (int index = 0; index < kGuitarVoices; ++index) {
+    if (!other.plucks_[index].is_active()) continue;
+    Voice& voice = voices[index] = other.voices_[index];
+    voice.stop = model_.stop_like(other.model_.stops[voice.stop]);
+    if (voice.stop == kNoStop || !other.strings_.can_hand_over(index, model_.stops[voice.stop], budget))
+      return false;
+  }
+
+  voices_ = voices;
+  for (int index = 0; index < kGuitarVoices; ++index) {
+    if (voices_[index].stop == kNoStop) continue;
+    seat(index);
+    plucks_[index].copy_state(other.plucks_[index]);
+    strings_.set_damper(index, voices_[index].damper);
+  }
+  strings_.take_over(other.strings_);
+  diffuse_.copy_state(other.diffuse_);
+  body_.copy_state(other.body_);
+  ticks_until_measure_ = other.ticks_until_measure_;
+  is_silent_ = other.is_silent_;
+  if (model_.seed == other.model_.seed) random_ = other.random_;
+  return true;
 }
 
 void GuitarVoices::pluck(int index, const Pluck& pluck) noexcept {
@@ -62,7 +91,8 @@ void GuitarVoices::pluck(int index, const Pluck& pluck) noexcept {
 
 void GuitarVoices::add_release_noise(int index, float speed) noexcept {
   const float amplitude = speed * voices_[index].level;
-  if (!is_silent_) diffuse_.add(model_.strings[voices_[index].string].release_noise, amplitude * amplitude);
+  if (is_silent_) return;
+  diffuse_.add(model_.strings[model_.stops[voices_[index].stop].string].release_noise, amplitude * amplitude);
 }
 
 void GuitarVoices::end(int index) noexcept {

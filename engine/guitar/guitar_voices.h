@@ -29,17 +29,21 @@ class GuitarVoices {
   /// Stops the string within a few hundredths of a second, and then frees the voice.
   void end(int voice) noexcept;
 
+  /// Continues the voices of `other` at the same places on the neck, if it can, and says so.
+  bool take_over(const GuitarVoices& other) noexcept;
+
   void reset() noexcept;
   void tick() noexcept;
   void process(float* left, float* right, int frames) noexcept;
 
   bool has_room() const noexcept { return !std::ranges::all_of(plucks_, &PluckVoice::is_active); }
+  int stop_of(int voice) const noexcept { return voices_[voice].stop; }
   float level(int voice) const noexcept { return voices_[voice].level; }
   bool is_silent() const noexcept { return is_silent_; }
 
  private:
   struct Voice {
-    int string = 0;
+    int stop = kNoStop;
     float semitones = 0, target_semitones = 0;
     float glide_semitones = 0;  ///< The extra tension of a string that swings widely.
     float bent_semitones = 0;
@@ -48,6 +52,7 @@ class GuitarVoices {
     float level = 0;
   };
 
+  void seat(int index) noexcept;
   void follow_pitch(int index) noexcept;
   void follow_damper(int index) noexcept;
   void measure() noexcept;

@@ -3,15 +3,12 @@
 #include <algorithm>
 #include <cmath>
 
-#include "engine/dsp/soft_start.h"
-
 namespace aliquot {
 namespace {
 
 constexpr double kTouchTailS = 0.008;
 constexpr float kLevelScatterDb = 0.3F;
 constexpr float kTiltScatterDb = 0.15F;
-constexpr float kKnockScatter = 0.12F;
 constexpr float kSmallestBendSemitones = 0.004F;
 constexpr float kSmallestTranspositionSemitones = 0.15F;
 
@@ -25,7 +22,7 @@ StopModel roomiest_stop(const GuitarModel& model) {
     keep_longer(roomiest.across_taps, stop.across_taps);
     keep_longer(roomiest.beats, stop.beats);
     keep_longer(roomiest.phantoms, stop.phantoms);
-    keep_longer(roomiest.knock, stop.knock);
+    keep_longer(roomiest.knock.modes, stop.knock.modes);
   }
   return roomiest;
 }
@@ -39,11 +36,7 @@ PluckVoice::PluckVoice(const GuitarModel& model)
       along_share_(model.along_share),
       touch_tail_frames_(static_cast<int>(kTouchTailS * model.rate_hz)),
       filters_(roomiest_stop(model)),
-      touch_(model.rate_hz),
-      knock_impulses_(filters_.knock.size()) {
-  for (int band = 0; band < kDiffuseBands; ++band)
-    diffuse_band_positions_[band] = touch_band_position(diffuse_band_hz(band));
-}
+      touch_(model.rate_hz) {}
 
 void PluckVoice::start(const StopModel& stop, const Filters& filters) noexcept {
   stop_ = &stop;
@@ -52,16 +45,30 @@ void PluckVoice::start(const StopModel& stop, const Filters& filters) noexcept {
   frames_left_ = 0;
 }
 
+void PluckVoice::copy_state(const PluckVoice& other) noexcept {
+  bend(other.semitones_);
+  filters_.partials.copy_state(other.filters_.partials);
+  filters_.across.copy_state(other.filters_.across);
+  // Their gains go with the pitch, and they must stay in balance with the waveguides.
+  filters_.beats.copy_state(other.filters_.beats,
+                            static_cast<float>(other.stop_->loop.omega / stop_->loop.omega));
+  filters_.phantoms.copy_state(other.filters_.phantoms);
+  filters_.knock.modes.copy_state(other.filters_.knock.modes);
+  touch_ = other.touch_;
+  phantom_drive_ = other.phantom_drive_;
+  excitation_read_ = other.excitation_read_;
+  frames_left_ = other.frames_left_;
+}
+
 void PluckVoice::pluck(const Pluck& pluck, DiffuseNoise& diffuse, Random& random) noexcept {
   const float gain_db = pluck.gain_db + kLevelScatterDb * pluck.variation * random.bipolar();
   const float tilt_db = pluck.tilt_db_per_octave + kTiltScatterDb * pluck.variation * random.bipolar();
   TouchGainsDb string_db = touch_at(stop_->touch, pluck.velocity);
-  const TouchGainsDb knock_db = touch_at(stop_->knock_touch, pluck.velocity);
-  std::array<float, kTouchBands + 1> knock_gains{};
+  TouchGainsDb knock_db = touch_at(stop_->knock.touch, pluck.velocity);
   for (int band = 0; band < kTouchBands; ++band) {
     const float change_db = gain_db + tilt_db * static_cast<float>(band);
     string_db[band] += change_db;
-    knock_gains[band] = amplitude(knock_db[band] + change_db);
+    knock_db[band] += change_db;
   }
   touch_.start(string_db);
   const float ratio = std::abs(semitones_) < kSmallestTranspositionSemitones ? 1 : std::exp2(semitones_ / 12);
@@ -70,20 +77,7 @@ void PluckVoice::pluck(const Pluck& pluck, DiffuseNoise& diffuse, Random& random
   phantom_drive_ = amplitude(string_db[0]);
   excitation_read_ = 0;
   frames_left_ = static_cast<int>(excitation_.size()) + touch_tail_frames_;
-
-  const auto knock_gain = [&](float position) {
-    const int band = static_cast<int>(position);
-    return std::lerp(knock_gains[band], knock_gains[band + 1], position - static_cast<float>(band));
-  };
-  for (std::size_t i = 0; i < stop_->knock.size(); ++i)
-    knock_impulses_[i] =
-        knock_gain(stop_->knock_band_positions[i]) * (1 + kKnockScatter * pluck.variation * random.bipolar());
-  cancel_step(stop_->knock, knock_impulses_);
-  filters_.knock.strike(knock_impulses_);
-  DiffuseBandGains power_gains;
-  for (int band = 0; band < kDiffuseBands; ++band)
-    power_gains[band] = std::pow(knock_gain(diffuse_band_positions_[band]), 2.0F);
-  diffuse.add(stop_->diffuse, power_gains);
+  filters_.knock.strike(stop_->knock, knock_db, 1, pluck.variation, diffuse, random);
 }
 
 void PluckVoice::bend(float semitones) noexcept {
@@ -118,7 +112,8 @@ PluckForce PluckVoice::excite(float damper, ResonatorMix& bridge, int frames) no
 
 float PluckVoice::prune(float floor) noexcept {
   if (is_plucking()) return floor;
-  return std::hypot(filters_.beats.prune(floor), filters_.phantoms.prune(floor), filters_.knock.prune(floor));
+  return std::hypot(filters_.beats.prune(floor), filters_.phantoms.prune(floor),
+                    filters_.knock.modes.prune(floor));
 }
 
 }  // namespace aliquot

@@ -30,7 +30,8 @@ class PluckVoice {
           knock(stop.knock) {}
 
     BurstFilter partials, across;
-    ResonatorBank beats, phantoms, knock;
+    ResonatorBank beats, phantoms;
+    Knock knock;
   };
 
   /// Makes room for any of the model's stops, so that nothing else allocates.
@@ -43,6 +44,9 @@ class PluckVoice {
     return stop_ != nullptr && (frames_left_ > 0 || filters_.across.is_active());
   }
 
+  /// After start(), carries on from a voice at the same place in another voicing.
+  void copy_state(const PluckVoice& other) noexcept;
+
   void pluck(const Pluck& pluck, DiffuseNoise& diffuse, Random& random) noexcept;
   void bend(float semitones) noexcept;
 
@@ -51,7 +55,7 @@ class PluckVoice {
 
   /// Runs the knock, which has been through the body already.
   void knock_into(ResonatorMix& mix, float damper, int frames) noexcept {
-    filters_.knock.mix_into(mix, nullptr, damper, frames);
+    filters_.knock.modes.mix_into(mix, nullptr, damper, frames);
   }
 
   /// Puts resonators under `floor` to sleep, and returns the rough amplitude of the rest.
@@ -64,8 +68,6 @@ class PluckVoice {
   const StopModel* stop_ = nullptr;
   Filters filters_;
   TouchFilter touch_;
-  std::vector<float> knock_impulses_;
-  std::array<float, kDiffuseBands> diffuse_band_positions_{};
   float semitones_ = 0;
   float phantom_drive_ = 0;
   std::size_t excitation_read_ = 0;

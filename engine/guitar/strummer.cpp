@@ -10,38 +10,41 @@ constexpr float kVelocityLostPerString = 0.02F;
 
 void Strummer::press(const NoteRequest& request, const std::bitset<kMidiKeys>& held,
                      Strum direction) noexcept {
-  if (gathered_.none()) gathering_s_ = 0;
-  if (gathered_.none() || request.velocity > next_.velocity) next_ = request;
-  gathered_ |= held;
-  direction_ = direction;
+  if (stroke_.gathered.none()) stroke_.gathering_s = 0;
+  if (stroke_.gathered.none() || request.velocity > stroke_.next.velocity) stroke_.next = request;
+  stroke_.gathered |= held;
+  stroke_.direction = direction;
 }
 
 void Strummer::tick(float tick_s) noexcept {
-  if (gathered_.any() && (gathering_s_ += tick_s) >= kGatherS) {
-    shape_ = shape_chord(model_.fretboard, gathered_);
-    gathered_.reset();
-    current_ = next_;
-    goes_up_ = direction_ == Strum::kAlternate ? !goes_up_ : direction_ == Strum::kUp;
-    strings_crossed_ = 0;
-    until_next_string_s_ = 0;
+  if (stroke_.gathered.any() && (stroke_.gathering_s += tick_s) >= kGatherS) {
+    stroke_.shape = shape_chord(model_.fretboard, stroke_.gathered);
+    stroke_.gathered.reset();
+    stroke_.current = stroke_.next;
+    stroke_.goes_up =
+        stroke_.direction == Strum::kAlternate ? !stroke_.goes_up : stroke_.direction == Strum::kUp;
+    stroke_.strings_crossed = 0;
+    stroke_.until_next_string_s = 0;
   }
-  for (; strings_crossed_ < kGuitarStrings && until_next_string_s_ <= 0; ++strings_crossed_) {
-    const int string = goes_up_ ? kGuitarStrings - 1 - strings_crossed_ : strings_crossed_;
-    if (shape_[string] < 0) {
+  for (; stroke_.strings_crossed < kGuitarStrings && stroke_.until_next_string_s <= 0;
+       ++stroke_.strings_crossed) {
+    const int string =
+        stroke_.goes_up ? kGuitarStrings - 1 - stroke_.strings_crossed : stroke_.strings_crossed;
+    if (!model_.fretboard.reaches(string, stroke_.shape[string])) {
       if (const int voice = fingering_.voice_on(string); voice >= 0) fingering_.end(voice);
       continue;
     }
-    current_.key = current_.stop_key = shape_[string];
-    fingering_.play_at(current_, model_.strings[string].stop_by_key[current_.key]);
-    current_.velocity *= 1 - kVelocityLostPerString;
-    until_next_string_s_ += model_.style.strum_s / (kGuitarStrings - 1);
+    stroke_.current.key = stroke_.current.stop_key = stroke_.shape[string];
+    fingering_.play_at(stroke_.current, model_.strings[string].stop_by_key[stroke_.current.key]);
+    stroke_.current.velocity *= 1 - kVelocityLostPerString;
+    stroke_.until_next_string_s += model_.style.strum_s / (kGuitarStrings - 1);
   }
-  until_next_string_s_ -= tick_s;
+  stroke_.until_next_string_s -= tick_s;
 }
 
 void Strummer::reset() noexcept {
-  gathered_.reset();
-  strings_crossed_ = kGuitarStrings;
+  stroke_.gathered.reset();
+  stroke_.strings_crossed = kGuitarStrings;
 }
 
 }  // namespace aliquot

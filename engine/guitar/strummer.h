@@ -16,21 +16,25 @@ class Strummer {
   void press(const NoteRequest& request, const std::bitset<kMidiKeys>& held, Strum direction) noexcept;
   void tick(float tick_s) noexcept;
   void reset() noexcept;
+  void copy_state(const Strummer& other) noexcept { stroke_ = other.stroke_; }
 
-  bool is_busy() const noexcept { return gathered_.any() || strings_crossed_ < kGuitarStrings; }
+  bool is_busy() const noexcept { return stroke_.gathered.any() || stroke_.strings_crossed < kGuitarStrings; }
 
  private:
   const GuitarModel& model_;
   Fingering& fingering_;
-  std::bitset<kMidiKeys> gathered_;
-  NoteRequest next_,
-      current_;  ///< The strongest key of the chord being gathered, and of the one being played.
-  Strum direction_ = Strum::kDown;
-  float gathering_s_ = 0;
-  std::array<int, kGuitarStrings> shape_{};
-  bool goes_up_ = true;
-  int strings_crossed_ = kGuitarStrings;
-  float until_next_string_s_ = 0;
+
+  struct Stroke {
+    std::bitset<kMidiKeys> gathered;
+    NoteRequest next;     ///< The strongest key of the chord being gathered.
+    NoteRequest current;  ///< That of the chord being played.
+    Strum direction = Strum::kDown;
+    float gathering_s = 0;
+    std::array<int, kGuitarStrings> shape{};
+    bool goes_up = true;
+    int strings_crossed = kGuitarStrings;
+    float until_next_string_s = 0;
+  } stroke_;
 };
 
 }  // namespace aliquot

@@ -19,7 +19,6 @@ constexpr double kLongestSilenceMs = 160;  // Between a sound going in and the l
 
 constexpr float kEarlyShare = 0.3f;  // Of the room's energy.
 constexpr double kBrightnessHz = 5000;
-constexpr float kInaudible = 1e-6f;
 
 }  // namespace
 
@@ -111,7 +110,7 @@ void Room::process(float* left, float* right, int tick_phase, int frames) noexce
   for (int i = 0; i < frames; ++i) {
     left[i] += gain[i] * network_.wet[0][i];
     right[i] += gain[i] * network_.wet[1][i];
-    audible += std::abs(left[i]) + std::abs(right[i]) > kInaudible;
+    audible += std::abs(left[i]) + std::abs(right[i]) > kInaudibleTail;
   }
   was_audible_ |= audible > 0;
 }

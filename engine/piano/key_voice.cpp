@@ -3,31 +3,20 @@
 #include <algorithm>
 #include <cmath>
 
-#include "engine/dsp/soft_start.h"
-
 namespace aliquot {
 namespace {
 
-constexpr float kInaudible = 4e-6F;          // -108 dB of full scale.
 constexpr float kHiddenByOwnString = 5e-4F;  // -66 dB.
 constexpr double kTouchTailS = 0.006;        // The lowest shelf has died by then.
 constexpr float kRestrikeLossNepers = 0.6F;  // What an equal blow's felt takes from the ringing string.
 constexpr float kSpeedScatter = 0.015F;
 constexpr float kFeltScatter = 0.06F;
-constexpr float kKnockScatter = 0.12F;
 
 // The shifted action strikes with unworn felt and misses a string, which then rings out of phase
 // with the others: less prompt sound, and more of the unison's other modes (Weinreich, 1977).
 constexpr float kSoftPedalFeltOctaves = -1.2F;
 constexpr float kSoftPedalStringLoss = 0.33F;
 constexpr float kSoftPedalBeatLoss = 0.08F;
-
-using TouchGains = std::array<float, kTouchBands + 1>;
-
-float gain_between_bands(const TouchGains& gains, float position) noexcept {
-  const int band = static_cast<int>(position);
-  return gains[band] + (position - static_cast<float>(band)) * (gains[band + 1] - gains[band]);
-}
 
 }  // namespace
 
@@ -39,12 +28,7 @@ KeyVoice::KeyVoice(const KeyModel& model, double rate_hz)
       partials_(model.partial_taps),
       beats_(model.beats),
       phantoms_(model.phantoms),
-      knock_(model.knock),
-      knock_impulses_(model.knock.size()) {
-  for (int band = 0; band < kDiffuseBands; ++band) {
-    diffuse_band_positions_[band] = touch_band_position(diffuse_band_hz(band));
-  }
-}
+      knock_(model.knock) {}
 
 void KeyVoice::strike(const Blow& blow, DiffuseNoise& diffuse, Random& random) noexcept {
   if (string_rings_) absorb_ringing(blow.speed_m_s);
@@ -77,24 +61,10 @@ void KeyVoice::absorb_ringing(float speed_m_s) noexcept {
 }
 
 void KeyVoice::strike_knock(const Blow& blow, DiffuseNoise& diffuse, Random& random) noexcept {
-  const TouchGainsDb touch_db = touch_at(model_->knock_touch, blow.velocity);
-  TouchGains gains{};
-  for (int band = 0; band < kTouchBands; ++band) {
-    gains[band] = blow.knock_gain * motion_.string_drive * std::pow(10.0F, touch_db[band] / 20);
-  }
-  for (std::size_t i = 0; i < knock_impulses_.size(); ++i) {
-    knock_impulses_[i] = gain_between_bands(gains, model_->knock_band_positions[i]) *
-                         (1 + kKnockScatter * blow.variation * random.bipolar());
-  }
-  jolt_ = model_->jolt * gains[1];
-  cancel_step(model_->knock, knock_impulses_);
-  knock_.strike(knock_impulses_);
-  DiffuseBandGains power_gains;
-  for (int band = 0; band < kDiffuseBands; ++band) {
-    const float gain = gain_between_bands(gains, diffuse_band_positions_[band]);
-    power_gains[band] = gain * gain;
-  }
-  diffuse.add(model_->diffuse, power_gains);
+  const TouchGainsDb touch_db = touch_at(model_->knock.touch, blow.velocity);
+  const float gain = blow.knock_gain * motion_.string_drive;
+  jolt_ = model_->jolt * gain * std::pow(10.0F, touch_db[1] / 20);
+  knock_.strike(model_->knock, touch_db, gain, blow.variation, diffuse, random);
 }
 
 void KeyVoice::bend(double ratio) noexcept {
@@ -117,6 +87,7 @@ void KeyVoice::excite(Waveguide& string, float damper, ResonatorMix& bridge, int
   } else {
     string.block = {};
   }
+  string.count_force(driven, frames);
   if (motion_.contact_ticks > 0) damper += motion_.contact_damper;
   string.set_damper(damper);
   beats_.mix_into(bridge, driven ? beat_force_.data() : nullptr, damper, frames);
@@ -130,7 +101,7 @@ void KeyVoice::tick() noexcept {
 
 void KeyVoice::prune(const Waveguide& string, float damper, float masking_floor) noexcept {
   const float passing_floor = std::max(kInaudible, masking_floor);
-  knock_.prune(passing_floor);
+  knock_.modes.prune(passing_floor);
   if (!string_rings_) return;
   const float floor = damper > 0.5F ? passing_floor : kInaudible;
   // Resonators are measured by their peak, and the waveguide by its root mean square.
@@ -157,20 +128,17 @@ void KeyVoice::silence_string() noexcept {
 
 void KeyVoice::reset() noexcept {
   silence_string();
-  knock_.reset();
-}
-
-bool KeyVoice::can_continue(const KeyVoice& other) const noexcept {
-  return beats_.size() == other.beats_.size() && phantoms_.size() == other.phantoms_.size();
+  knock_.modes.reset();
 }
 
 void KeyVoice::copy_state(const KeyVoice& other) noexcept {
   if (other.hammer_.in_contact()) hammer_.continue_from(other.hammer_);
   touch_ = other.touch_;
   partials_.copy_state(other.partials_);
-  beats_.copy_state(other.beats_);
+  // Their gains go with the pitch, and they must stay in balance with the waveguide.
+  beats_.copy_state(other.beats_, static_cast<float>(other.model_->string.omega / model_->string.omega));
   phantoms_.copy_state(other.phantoms_);
-  knock_.copy_state(other.knock_);
+  knock_.modes.copy_state(other.knock_.modes);
   motion_ = other.motion_;
   level_ = other.level_;
   string_rings_ = other.string_rings_;

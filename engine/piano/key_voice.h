@@ -35,7 +35,7 @@ class KeyVoice {
 
   /// Fills the string's block with force, and queues the resonators that share that force.
   void excite(Waveguide& string, float damper, ResonatorMix& bridge, int frames) noexcept;
-  void knock_into(ResonatorMix& air, int frames) noexcept { knock_.mix_into(air, nullptr, 0, frames); }
+  void knock_into(ResonatorMix& air, int frames) noexcept { knock_.modes.mix_into(air, nullptr, 0, frames); }
 
   void tick() noexcept;
 
@@ -44,11 +44,10 @@ class KeyVoice {
   void prune(const Waveguide& string, float damper, float masking_floor) noexcept;
 
   void reset() noexcept;
-  bool can_continue(const KeyVoice& other) const noexcept;
   void copy_state(const KeyVoice& other) noexcept;
 
   bool string_rings() const noexcept { return string_rings_; }
-  bool knock_rings() const noexcept { return !knock_.is_asleep(); }
+  bool knock_rings() const noexcept { return !knock_.modes.is_asleep(); }
   float level() const noexcept { return level_; }
 
   /// The impulse that the last blow's knock gave the bridge, in full scale times seconds.
@@ -66,9 +65,8 @@ class KeyVoice {
   Hammer hammer_;
   TouchFilter touch_;
   BurstFilter partials_;
-  ResonatorBank beats_, phantoms_, knock_;
-  std::vector<float> knock_impulses_;
-  std::array<float, kDiffuseBands> diffuse_band_positions_{};
+  ResonatorBank beats_, phantoms_;
+  Knock knock_;
   Block force_{}, beat_force_{}, phantom_force_{};
 
   struct Motion {

@@ -12,7 +12,6 @@ constexpr float kWidestBendAtStrike = 2.01F;   // Past this the nearest key is s
 constexpr int kBendsPerTick = 8;
 constexpr double kPruneIntervalS = 0.03;
 constexpr double kMechanismSettlesS = 0.4;
-constexpr float kInaudible = 4e-6F;
 constexpr float kHiddenByLoudestKey = 1e-3F;
 constexpr float kLevelOfFullDamperNoise = 0.1F;
 
@@ -131,8 +130,7 @@ float Piano::wanted_semitones(int key) const noexcept {
                     kWidestBend);
 }
 
-bool Piano::follow_bend(int key) noexcept {
-  const float semitones = wanted_semitones(key);
+bool Piano::bend_key(int key, float semitones) noexcept {
   if (std::exchange(pitches_[key].string_semitones, semitones) == semitones) return false;
   strings_.bend(key, ratio_of(semitones));
   voices_[key].bend(ratio_of(semitones));
@@ -155,29 +153,29 @@ void Piano::reset() noexcept {
 
 bool Piano::take_over(const Instrument& previous) noexcept {
   const auto* other = dynamic_cast<const Piano*>(&previous);
-  if (other == nullptr || other->model_.rate_hz != model_.rate_hz) return false;
+  if (other == nullptr || other->model_.rate_hz != model_.rate_hz || other->model_.lineage != model_.lineage)
+    return false;
   for (int key = 0; key < kPianoKeys; ++key) {
     if (!other->voices_[key].string_rings()) continue;
-    if (!strings_[key].can_continue(other->strings_[key]) ||
-        !voices_[key].can_continue(other->voices_[key])) {
+    if (!model_.keys[key].mapped || model_.keys[key].source_key != other->model_.keys[key].source_key)
       return false;
-    }
+    bend_key(key, other->pitches_[key].string_semitones);
   }
+  if (!strings_.can_take_over(other->strings_, GuideBudget(model_.rate_hz))) return false;
+
+  strings_.take_over(other->strings_);
   action_ = other->action_;
   pedal_motion_ = other->pedal_motion_;
   bends_ = other->bends_;
+  masking_floor_ = other->masking_floor_;
   pedals_ = other->pedals_;
-  random_ = other->random_;
+  if (model_.seed == other->model_.seed) random_ = other->random_;
   ticks_ = other->ticks_;
   busy_until_tick_ = other->busy_until_tick_;
   for (int key = 0; key < kPianoKeys; ++key) {
     pitches_[key].channel = other->pitches_[key].channel;
     pitches_[key].transposition = other->pitches_[key].transposition;
     dampers_[key].copy_state(other->dampers_[key]);
-    if (other->voices_[key].string_rings()) {
-      follow_bend(key);
-      strings_.continue_from(other->strings_, key);
-    }
     voices_[key].copy_state(other->voices_[key]);
   }
   sympathetic_.copy_state(other->sympathetic_);

@@ -45,7 +45,8 @@ class Piano final : public Instrument {
 
   void warm_up() noexcept;
   float wanted_semitones(int key) const noexcept;
-  bool follow_bend(int key) noexcept;
+  bool bend_key(int key, float semitones) noexcept;
+  bool follow_bend(int key) noexcept { return bend_key(key, wanted_semitones(key)); }
   void move_sustain(float depth) noexcept;
   void move_dampers() noexcept;
   void prune(int key) noexcept;

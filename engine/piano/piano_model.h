@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "engine/dsp/diffuse_noise.h"
+#include "engine/dsp/knock.h"
 #include "engine/dsp/parallel_filter.h"
 #include "engine/dsp/resonator_bank.h"
 #include "engine/dsp/touch.h"
@@ -22,6 +23,8 @@ struct DamperModel {
 /// Everything that one key sets in motion.
 struct KeyModel {
   bool mapped = false;  ///< False where a keyboard mapping gives the key no pitch.
+  int source_key =
+      0;  ///< Whose strings it has: another key's, where a tuning sends it far from its own pitch.
   HammerModel hammer;
   DamperModel damper;
   TouchCurve touch;
@@ -37,11 +40,7 @@ struct KeyModel {
   /// Phantom partials and longitudinal modes, driven by the force times the strength of the blow.
   std::vector<Resonance> phantoms;
 
-  /// The case's and board's own modes as this key excites them, and where they lie among the touch bands.
-  std::vector<Resonance> knock;
-  std::vector<float> knock_band_positions;
-  DiffuseBurst diffuse{};
-  TouchCurve knock_touch;
+  KnockModel knock;
   float jolt = 0;  ///< The impulse, in full scale times seconds, with which the knock shakes other strings.
 
   DiffuseBurst release_noise{}, damper_noise{};
@@ -64,6 +63,7 @@ struct SympatheticModel {
 
 struct PianoModel {
   double rate_hz = 48000;
+  std::size_t lineage = 0;  ///< Equal for voicings of one instrument, which continue each other's notes.
   std::array<KeyModel, kPianoKeys> keys;
   std::array<float, kMidiKeys + 1> hammer_speeds_m_s{};  ///< By velocity.
   std::array<float, kMidiKeys + 1> knock_gains{};        ///< By velocity.

@@ -67,14 +67,22 @@ Performance& Performance::note(double time_s, double length_s, int key, int velo
   return press(time_s, key, velocity).release(time_s + length_s, key);
 }
 
+Performance& Performance::change(double time_s, const Preset& preset) {
+  changes_.emplace(time_s, preset);
+  return *this;
+}
+
 Audio Performance::render(const Preset& preset, double seconds, double rate_hz, int block_frames) const {
   const auto synth = std::make_unique<Synth>(rate_hz);
   synth->set_sound(compile(preset, rate_hz));
   const long frames = std::lround(seconds * rate_hz) + 1;
   Audio audio{rate_hz, {std::vector<float>(frames), std::vector<float>(frames)}};
   auto next = events_.begin();
+  auto change = changes_.begin();
   for (long first = 0; first < frames; first += block_frames) {
     const int count = std::min<long>(block_frames, frames - first);
+    for (; change != changes_.end() && change->first * rate_hz < first + count; ++change)
+      synth->set_sound(compile(change->second, rate_hz));
     std::vector<TimedMessage> messages;
     for (; next != events_.end() && std::lround(next->first * rate_hz) < first + count; ++next) {
       messages.push_back({static_cast<int>(std::lround(next->first * rate_hz) - first), next->second});

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <complex>
+#include <map>
 #include <string>
 #include <vector>
 
@@ -26,10 +27,14 @@ class Performance {
   Performance& control(double time_s, int controller, int value);
   Performance& sustain(double time_s, int value) { return control(time_s, 64, value); }
 
+  /// Hands the synth another preset, at the start of the block in which `time_s` falls.
+  Performance& change(double time_s, const Preset& preset);
+
   Audio render(const Preset& preset, double seconds, double rate_hz = 48000, int block_frames = 256) const;
 
  private:
   std::vector<std::pair<double, MidiMessage>> events_;
+  std::multimap<double, Preset> changes_;
 };
 
 /// Mean square over both channels.

@@ -16,7 +16,6 @@ constexpr double kFittedBelowHz = 6200;
 constexpr int kMostPartials = 260;
 constexpr double kStandsOutDb = 12;
 constexpr double kRangeDb = 85;
-constexpr double kCentsPerUnit = 1200 / std::numbers::ln2;
 
 constexpr double kStiffnessStep = 0.06;
 

@@ -75,6 +75,14 @@ TEST(Technique, EachStringHasItsOwnChannelAndBend) {
   EXPECT_LT(player.treble_db(0.1, 0.2), player.treble_db(0.05, 0.1) + 3) << "a bend makes no zipper noise";
 }
 
+TEST(Technique, AControllerChoosesTheString) {
+  GuitarPlayer player;
+  player.control(82, 4).on(59).control(82, 0).on(64).wait(0.1);
+  EXPECT_THAT(player.activity().fret, ElementsAre(-1, -1, 9, -1, -1, 0));
+  player.afresh().control(82, 1).on(40).wait(0.1);
+  EXPECT_EQ(player.activity().fret[0], 0) << "a string that cannot reach the note leaves it to the hand";
+}
+
 TEST(Technique, HammerOnPullOffAndSlideKeepTheStringRinging) {
   GuitarPlayer player;
   const double pluck_db = player.on(57).wait(0.1).treble_db(0, 0.05);
