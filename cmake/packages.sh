@@ -4,7 +4,8 @@ build_packages=(g++ cmake ninja-build pkg-config libhwy-dev libeigen3-dev libfmt
   nlohmann-json3-dev libcli11-dev libsndfile1-dev libreaderwriterqueue-dev librtaudio-dev librtmidi-dev
   libasound2-dev libjack-jackd2-dev libimgui-dev libstb-dev libglfw3-dev libgl-dev libpng-dev
   fonts-inter fonts-dejavu-core)
-test_packages=(libgtest-dev libgmock-dev libbenchmark-dev jackd2 pulseaudio xvfb xdotool libgl1-mesa-dri)
+test_packages=(libgtest-dev libgmock-dev libbenchmark-dev jackd2 pulseaudio xvfb xdotool libx11-dev
+  libgl1-mesa-dri)
 lint_packages=(clang-format clang-tidy python3)
 
 is_installed() {

@@ -23,3 +23,6 @@ foreach(suite IN LISTS suites)
     gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 300)
   endif()
 endforeach()
+
+find_package(X11 REQUIRED)
+target_link_libraries(test_app_panel PRIVATE X11::X11)

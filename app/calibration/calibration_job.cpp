@@ -25,8 +25,8 @@ void check_output(const CalibrationJob& job, const std::filesystem::path& path) 
 void label(Preset& preset, const CalibrationJob& job, std::size_t note_count) {
   const std::string base_name = preset.name, base_credits = preset.credits;
   preset.name = job.name.empty() ? job.output.stem().string() : job.name;
-  preset.description = job.description.empty() ? fmt::format("Calibrated from {} recorded notes", note_count)
-                                               : job.description;
+  preset.description =
+      job.description.empty() ? "Calibrated from " + counted(note_count, "recorded note") : job.description;
   preset.credits = job.credits;
   if (job.credits.empty() && !base_credits.empty())
     preset.credits = fmt::format("Based on '{}': {}", base_name, base_credits);

@@ -8,6 +8,7 @@
 
 #include "app/calibration/note_player.h"
 #include "app/files/sound_file.h"
+#include "design/io/text_file.h"
 #include "design/parallel_for.h"
 #include "design/report/report.h"
 #include "design/report/spectrogram.h"
@@ -68,6 +69,10 @@ std::size_t count_takes(const Calibration& calibration) {
   return count;
 }
 
+std::string describe_takes(const Calibration& calibration) {
+  return counted(count_takes(calibration), "recording") + " of " + counted(calibration.keys.size(), "key");
+}
+
 double mean_error_db(const Calibration& calibration) {
   double sum = 0;
   for (const CalibratedKey& key : calibration.keys) {
@@ -102,9 +107,9 @@ std::string calibration_report(const Calibration& calibration, std::span<const N
 
   Report report("Calibration of " + calibration.preset.name);
   report.paragraph(
-      fmt::format("{} recordings of {} keys. Their auditory spectrograms differ from the model's by {:.1f} "
+      fmt::format("{}. The auditory spectrograms differ from the model's by {:.1f} "
                   "dB on average.",
-                  takes, calibration.keys.size(), mean_error_db(calibration)));
+                  describe_takes(calibration), mean_error_db(calibration)));
   if (!calibration.preset.credits.empty()) report.paragraph(calibration.preset.credits);
   std::vector<TextRow> notices;
   for (const std::string& notice : calibration.notices) notices.push_back({notice});

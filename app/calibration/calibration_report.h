@@ -16,6 +16,9 @@ std::string calibration_report(const Calibration& calibration, std::span<const N
 /// How many recordings were used.
 std::size_t count_takes(const Calibration& calibration);
 
+/// "6 recordings of 3 keys"
+std::string describe_takes(const Calibration& calibration);
+
 /// Their mean error against the model.
 double mean_error_db(const Calibration& calibration);
 

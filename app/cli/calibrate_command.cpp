@@ -47,9 +47,8 @@ class CalibrateCommand : public Command {
     try {
       const Calibration calibration = run_calibration(job_);
       line.reset();
-      fmt::print("Wrote {} from {} recordings of {} keys, which it matches within {:.1f} dB on average\n",
-                 job_.output.string(), count_takes(calibration), calibration.keys.size(),
-                 mean_error_db(calibration));
+      fmt::print("Wrote {} from {}, which it matches within {:.1f} dB on average\n", job_.output.string(),
+                 describe_takes(calibration), mean_error_db(calibration));
     } catch (const CalibrationCancelled&) {
       throw std::runtime_error("interrupted; nothing was written");
     }

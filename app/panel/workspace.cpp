@@ -10,6 +10,7 @@
 #include "app/devices/clock.h"
 #include "app/files/adapt_to_piece.h"
 #include "design/io/text_file.h"
+#include "engine/guitar/guitar.h"
 #include "engine/output/limiter.h"
 
 namespace aliquot::panel {
@@ -158,7 +159,9 @@ void Workspace::hear(const Cue& cue) {
   if (fitter) fitter->hear(message);
   if ((message.status & 0xF0) == 0xB0 && message.data1 < kFirstModeMessage) {
     const bool is_pedal = message.data1 >= 64 && message.data1 <= 67;
-    if (learning && !is_pedal) link_controller(*std::exchange(learning, std::nullopt), message.data1);
+    const bool is_fretboard = message.data1 == Guitar::kStringController && kind() == InstrumentKind::kGuitar;
+    if (learning && !is_pedal && !is_fretboard)
+      link_controller(*std::exchange(learning, std::nullopt), message.data1);
     if (const auto link = settings.learned.find(message.data1); link != settings.learned.end()) {
       turned_s_ = heard_s_;
       const ParameterInfo& row = info(link->second);

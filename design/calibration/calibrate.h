@@ -1,10 +1,12 @@
 #pragma once
 
 #include <functional>
+#include <optional>
 #include <stdexcept>
 #include <string>
 #include <vector>
 
+#include "design/calibration/body_target.h"
 #include "design/calibration/note_source.h"
 #include "design/filters/decay_polynomial.h"
 #include "design/preset/curve.h"
@@ -53,6 +55,9 @@ struct Calibration {
   Preset preset;  ///< Still with the base preset's name, description and credits.
   std::vector<CalibratedKey> keys;
   std::vector<std::string> notices;  ///< Skipped notes with their reasons, normalised levels and the like.
+
+  /// None if the notes were too few to show a body, and the base preset's was kept.
+  std::optional<BodyTarget> body_target{};
 };
 
 /// Learns an instrument of the base preset's kind from its notes, on every core. The base supplies

@@ -44,8 +44,6 @@ void even_out_dynamics(std::span<KeyAnalysis> keys, const std::vector<std::vecto
   }
 }
 
-}  // namespace
-
 Normalisation detect_normalisation(std::span<const KeyAnalysis> keys) {
   std::vector<double> slopes, loudest_peaks_db;
   for (const KeyAnalysis& key : keys) {
@@ -63,7 +61,6 @@ Normalisation detect_normalisation(std::span<const KeyAnalysis> keys) {
 }
 
 std::string describe(Normalisation normalisation, bool has_own_balance) {
-  if (normalisation == Normalisation::kNone) return "the recordings keep their own levels";
   const std::string balance =
       has_own_balance ? "the balance is the one given" : "the balance is the base preset's";
   if (normalisation == Normalisation::kByKey)
@@ -110,6 +107,16 @@ void set_take_gains(std::span<KeyAnalysis> keys, Normalisation normalisation, co
     }
   }
   even_out_dynamics(keys, base_dynamics_db, levels_db);
+}
+
+}  // namespace
+
+Normalisation level_takes(std::span<KeyAnalysis> keys, const BaseLoudness& base, const Curve& balance_db,
+                          std::vector<std::string>& notices) {
+  const Normalisation normalisation = detect_normalisation(keys);
+  if (normalisation != Normalisation::kNone) notices.push_back(describe(normalisation, !balance_db.empty()));
+  set_take_gains(keys, normalisation, base, balance_db);
+  return normalisation;
 }
 
 }  // namespace aliquot

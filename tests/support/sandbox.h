@@ -66,6 +66,7 @@ class Sandbox {
   Process& start_pulseaudio();
   void start_display(const std::string& size = "1280x800");
 
+  const std::string& display_name() const { return environment_.at("DISPLAY"); }
   const std::string& jack_server_name() const { return environment_.at("JACK_DEFAULT_SERVER"); }
 
  private:

@@ -14,7 +14,8 @@ namespace aliquot::panel {
 namespace {
 
 constexpr double kRateHz = 48000;
-constexpr double kBodySpanDb = 50, kTargetSpanDb = 100;
+constexpr double kBodySpanDb = 50, kTargetSpanDb = 100, kNoteTargetSpanDb = 30;
+constexpr float kTargetThickness = 5;
 constexpr double kBodySmoothingOctaves = 1.0 / 12;
 
 const Axis kFrequencyAxis{"Hz", 25, 16000, Axis::Scale::kLogarithmic};
@@ -119,7 +120,8 @@ Chart body_chart(const Body& body, const Response* target) {
   const std::size_t frames = target != nullptr ? target->frames() : static_cast<std::size_t>(rate_hz);
   std::vector<Chart::Trace> traces;
   if (target != nullptr)
-    traces.emplace_back(spectrum_trace("target", colour::kFaint, target->channels[0], rate_hz)).thickness = 5;
+    traces.emplace_back(spectrum_trace("target", colour::kFaint, target->channels[0], rate_hz)).thickness =
+        kTargetThickness;
   const std::vector<float> played =
       play_impulse(compile_body(body, nullptr, {}, rate_hz), rate_hz, frames).channels[0];
   traces.push_back(spectrum_trace(target != nullptr ? "fit" : "", colour::kBrass,
@@ -130,6 +132,16 @@ Chart body_chart(const Body& body, const Response* target) {
   return {kFrequencyAxis,
           {"Body, left channel, dB", top_db - (target != nullptr ? kTargetSpanDb : kBodySpanDb), top_db},
           traces};
+}
+
+Chart body_chart(const Body& body, const BodyTarget& target) {
+  Chart chart = body_chart(body, nullptr);
+  chart.traces.front().name = "fit";
+  Chart::Trace wanted{"target", colour::kFaint, false, chart.traces.front().points, kTargetThickness};
+  for (Point& point : wanted.points) point.y = target.level_db(point.x);
+  chart.traces.insert(chart.traces.begin(), wanted);
+  chart.y.low = chart.y.high - kNoteTargetSpanDb;
+  return chart;
 }
 
 Chart resonance_chart(const Preset& preset) {

@@ -40,6 +40,9 @@ Chart tuning_chart(const Preset& preset, const KeySet& measured);
 /// The preset's body, against the response that it was fitted to if that is given.
 Chart body_chart(const Body& body, const Response* target);
 
+/// A body against what a calibration found its notes to have in common.
+Chart body_chart(const Body& body, const BodyTarget& target);
+
 /// A piano's sympathetic bank, or the modes of a guitar's bridge. It compiles the piano, which takes a while.
 Chart resonance_chart(const Preset& preset);
 

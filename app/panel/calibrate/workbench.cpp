@@ -11,6 +11,7 @@
 #include "design/body/body_design.h"
 #include "design/body/pedal_fit.h"
 #include "design/calibration/input/find_notes.h"
+#include "design/io/text_file.h"
 
 namespace aliquot::panel {
 namespace {
@@ -42,7 +43,7 @@ void Workbench::add_notes(std::vector<fs::path> inputs) {
       std::ranges::stable_sort(
           notes, {}, [](const Note& note) { return std::pair(note.source.key, note.source.velocity); });
       notices = found.notices;
-      workspace_.tell({fmt::format("found {} notes", found.sources.size())});
+      workspace_.tell({"found " + counted(found.sources.size(), "note")});
     };
   });
 }
@@ -68,15 +69,15 @@ void Workbench::calibrate(const std::string& base) {
       if (!preset.credits.empty())
         preset.credits = fmt::format("Based on '{}': {}", preset.name, preset.credits);
       preset.name = name_;
-      preset.description =
-          fmt::format("Calibrated from {} recorded notes on {}", count_takes(calibration), dated_name());
+      preset.description = fmt::format("Calibrated from {} on {}",
+                                       counted(count_takes(calibration), "recorded note"), dated_name());
       for (Note& note : notes) note.fit.reset();
       for (const CalibratedKey& key : calibration.keys) {
         for (const CalibratedTake& take : key.takes) notes[rows[take.source]].fit = take;
       }
       notices = calibration.notices;
-      summary = fmt::format("{} recordings of {} keys, matched within {:.1f} dB on average",
-                            count_takes(calibration), calibration.keys.size(), mean_error_db(calibration));
+      summary = fmt::format("{}, matched within {:.1f} dB on average", describe_takes(calibration),
+                            mean_error_db(calibration));
       workspace_.tell({"calibrated from " + summary});
       if (!workspace_.editor.has_unsaved_edits()) adopt_result();
     };
@@ -87,7 +88,13 @@ void Workbench::adopt_result() {
   settle_edits(workspace_, [this] {
     workspace_.adopt(result_->preset);
     is_adopted_ = true;
+    if (result_->body_target) show_body_fit(body_chart(result_->preset.body, *result_->body_target));
   });
+}
+
+void Workbench::show_body_fit(Chart chart) {
+  body_chart_ = std::move(chart);
+  charted_modes_ = workspace_.draft().base->body.modes;
 }
 
 void Workbench::change_instrument(const std::function<void(Preset&)>& change) {
@@ -113,8 +120,7 @@ void Workbench::fit_body(const fs::path& response) {
         scale_body(preset.body = body, factor);
         preset.commuted.reset();
       });
-      body_chart_ = chart;
-      charted_modes_ = workspace_.draft().base->body.modes;
+      show_body_fit(chart);
       notices = warnings;
       summary = fmt::format("The body has {} modes from {}", body.modes.size(), response.filename().string());
       workspace_.tell({summary});

@@ -36,7 +36,7 @@ class Workbench {
   /// The measured decay rates of a key, if the current instrument came from the latest calibration.
   std::span<const DecayPoint> measured_decays(int key) const;
 
-  /// The current body against the response that it was fitted to, if that happened here.
+  /// The current body against the target that it was fitted to, if that happened here.
   const Chart* fitted_body_chart() const;
 
   void update();
@@ -47,6 +47,7 @@ class Workbench {
   Job job;
 
  private:
+  void show_body_fit(Chart chart);
   void change_instrument(const std::function<void(Preset&)>& change);
 
   Workspace& workspace_;

@@ -142,7 +142,7 @@ class CalibrateView final : public View {
       std::vector<std::string> names;
       for (const PresetSummary& preset : workspace_.presets) names.push_back(preset.name);
       if (const auto picked =
-              picker("Start from", base(), names,
+              picker("Start from", fs::path(base()).filename(), names,
                      "A preset of the same kind, which supplies what the recordings cannot")) {
         base_ = names[*picked];
       }

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/guitar/guitar.h"
+
 namespace aliquot::panel {
 namespace {
 
@@ -100,13 +102,18 @@ std::string note_label(int key) {
   return kNames[key % 12] + std::to_string(key / 12 - 1);
 }
 
-void MouseNote::hold(Workspace& workspace, std::optional<int> key, int velocity) {
-  if (key == key_) return;
-  if (key_) workspace.play({0x80, static_cast<std::uint8_t>(*key_), 64});
-  if (key)
-    workspace.play(
-        {0x90, static_cast<std::uint8_t>(*key), static_cast<std::uint8_t>(std::clamp(velocity, 1, 127))});
+void MouseNote::hold(Workspace& workspace, std::optional<int> key, int velocity, int string_number) {
+  if (key == key_ && (!key || string_number == string_number_)) return;
+  const auto play = [&workspace](std::uint8_t status, int first, int second) {
+    workspace.play({status, static_cast<std::uint8_t>(first), static_cast<std::uint8_t>(second)});
+  };
+  if (key_) play(0x80, *key_, 64);
   key_ = key;
+  string_number_ = string_number;
+  if (!key) return;
+  if (string_number > 0) play(0xB0, Guitar::kStringController, string_number);
+  play(0x90, *key, std::clamp(velocity, 1, 127));
+  if (string_number > 0) play(0xB0, Guitar::kStringController, 0);
 }
 
 Rect KeyboardView::keys_within(Rect area) {

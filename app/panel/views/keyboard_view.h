@@ -12,11 +12,12 @@ inline constexpr float kRingingFloorDb = -84;
 /// The note that the mouse holds. Dragging plays a glissando.
 class MouseNote {
  public:
-  /// Releases the old note if `key` differs from it.
-  void hold(Workspace& workspace, std::optional<int> key, int velocity = 0);
+  /// Releases the old note if the key or the guitar's string, counted from the highest as 1, differs from it.
+  void hold(Workspace& workspace, std::optional<int> key, int velocity = 0, int string_number = 0);
 
  private:
   std::optional<int> key_;
+  int string_number_ = 0;
 };
 
 /// The 88 keys and three pedals along the foot of every view.

@@ -171,13 +171,16 @@ void StringsView::draw_fretboard(Workspace& workspace, Rect area) {
 
   hot_area("fretboard", area);
   tooltip(
-      "Click to play that note; the guitar finds a string for it. Brass strings are played, and green ones "
-      "ring in sympathy.");
+      "Click to play that string at that fret. Brass strings are played, and green ones ring in sympathy.");
   const ImVec2 mouse = ImGui::GetMousePos();
-  const int key = open_keys[neck.string_at(mouse.y)] + std::max(neck.fret_at(mouse.x), capo);
+  const int string = neck.string_at(mouse.y);
+  // The fret that is pointed at, whatever the keyboard is transposed by.
+  const int key = std::clamp(open_keys[string] + std::max(neck.fret_at(mouse.x), capo) -
+                                 workspace.sounding_voicing().get_integer(Parameter::kTranspose),
+                             0, kMidiKeys - 1);
   mouse_note_.hold(workspace,
                    ImGui::IsItemActive() && area.contains(mouse) ? std::optional(key) : std::nullopt,
-                   kFrettingVelocity);
+                   kFrettingVelocity, kGuitarStrings - string);
 }
 
 }  // namespace aliquot::panel

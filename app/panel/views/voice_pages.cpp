@@ -7,6 +7,7 @@
 #include "app/panel/actions.h"
 #include "app/panel/views/keyboard_view.h"
 #include "app/panel/views/parameter_controls.h"
+#include "design/io/text_file.h"
 #include "design/piano/keyboard.h"
 #include "design/preset/compile.h"
 
@@ -80,7 +81,8 @@ void draw_fitter(Workspace& workspace, Rect area) {
   const char* advice = has_curve                             ? "enough for a curve"
                        : notes < KeyboardFitter::kLeastNotes ? "play some more"
                                                              : "too alike in strength";
-  paragraph(fmt::format("{} notes: {}", notes, advice), has_curve ? colour::kVerdigris : colour::kIvory);
+  paragraph(fmt::format("{}: {}", counted(notes, "note"), advice),
+            has_curve ? colour::kVerdigris : colour::kIvory);
   paragraph(pedal ? fmt::format("Pedal: {} to {}, {}", pedal->low, pedal->high,
                                 pedal->is_inverted ? "inverted" : "normal")
                   : "Pedal: not heard yet",

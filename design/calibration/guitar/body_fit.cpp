@@ -6,7 +6,6 @@
 #include "design/analysis/fft.h"
 #include "design/body/frequency_fit.h"
 #include "design/calibration/measure/statistics.h"
-#include "design/strings/decibels.h"
 
 namespace aliquot {
 namespace {
@@ -61,15 +60,11 @@ std::vector<Sample> shared_levels_db(std::span<const KeyAnalysis> keys) {
 
 }  // namespace
 
-Body fit_guitar_body(std::span<const KeyAnalysis> keys) {
+FittedBody fit_guitar_body(std::span<const KeyAnalysis> keys) {
   constexpr std::size_t kBins = 8192;
-  const std::vector<Sample> levels_db = shared_levels_db(keys);
+  const BodyTarget target{shared_levels_db(keys)};
   const double bin_hz = kRateHz / 2 / kBins;
-  std::vector<double> magnitudes;
-  for (std::size_t bin = 0; bin <= kBins; ++bin)
-    magnitudes.push_back(
-        amplitude_of(interpolate(levels_db, std::log2(bin_hz * static_cast<double>(bin) + 1))));
-  const std::vector<Complex> response = minimum_phase_spectrum(magnitudes);
+  const std::vector<Complex> response = target.minimum_phase(kBins, kRateHz);
   std::vector<ResponsePoint> points;
   for (std::size_t bin = 1; bin < kBins; bin += 1 + bin / 100) {
     const double frequency_hz = bin_hz * static_cast<double>(bin),
@@ -81,8 +76,9 @@ Body fit_guitar_body(std::span<const KeyAnalysis> keys) {
          {response[bin] * std::polar(1.0, phase - turn), response[bin] * std::polar(1.0, -phase - turn)},
          (frequency_hz < kHighestHz ? 1 : 0.01) / std::norm(response[bin])});
   }
-  return fit_frequency_response(points, logarithmic_poles(kLowestHz, kHighestHz, kModes, kKneeHz),
-                                {.rate_hz = kRateHz, .ridge = 1e-5, .magnitude_passes = 3});
+  return {fit_frequency_response(points, logarithmic_poles(kLowestHz, kHighestHz, kModes, kKneeHz),
+                                 {.rate_hz = kRateHz, .ridge = 1e-5, .magnitude_passes = 3}),
+          target};
 }
 
 }  // namespace aliquot

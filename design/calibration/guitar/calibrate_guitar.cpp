@@ -150,10 +150,7 @@ Calibration calibrate_guitar(const std::vector<NoteSource>& sources, const Prese
       levels_db.push_back(loudness_db(sound));
     return levels_db;
   };
-  const Normalisation normalisation = detect_normalisation(keys);
-  if (normalisation != Normalisation::kNone)
-    result.notices.push_back(describe(normalisation, !options.balance_db.empty()));
-  set_take_gains(keys, normalisation, base_loudness, options.balance_db);
+  level_takes(keys, base_loudness, options.balance_db, result.notices);
 
   progress.advance(0.01, "fitting the bridge and the body");
   std::vector<GuitarNote>& notes = preset.guitar.notes;
@@ -166,7 +163,11 @@ Calibration calibrate_guitar(const std::vector<NoteSource>& sources, const Prese
   }
   preset.second_body.reset();
   preset.commuted.reset();
-  if (keys.size() >= kLeastKeysForBody) preset.body = fit_guitar_body(keys);
+  if (keys.size() >= kLeastKeysForBody) {
+    const FittedBody fitted = fit_guitar_body(keys);
+    preset.body = fitted.body;
+    result.body_target = fitted.target;
+  }
   if (preset.bridge) preset.bridge = fit_bridge_strengths(preset.guitar, *preset.bridge, notes);
   parallel_for(keys.size(), [&](std::size_t i) {
     keys[i].note = notes[i] = split_polarisations(preset.guitar, preset.bridge.value_or(Bridge{}), notes[i]);

@@ -7,7 +7,6 @@
 #include "design/body/frequency_fit.h"
 #include "design/calibration/measure/statistics.h"
 #include "design/strings/compile_note.h"
-#include "design/strings/decibels.h"
 
 namespace aliquot {
 namespace {
@@ -134,16 +133,12 @@ std::vector<double> fit_pans(std::span<const KeyAnalysis> keys) {
   return pans;
 }
 
-Body fit_board(std::span<const KeyAnalysis> keys, const std::vector<std::vector<double>>& force_db) {
+FittedBody fit_board(std::span<const KeyAnalysis> keys, const std::vector<std::vector<double>>& force_db) {
   constexpr std::size_t kBins = 4096;
-  const std::vector<Sample> levels_db = shared_levels_db(keys, force_db), phases = recorded_phases(keys);
+  const BodyTarget target{shared_levels_db(keys, force_db)};
+  const std::vector<Sample> phases = recorded_phases(keys);
   const double spread = spread_for_recorded_width(keys, phases), bin_hz = kRateHz / 2 / kBins;
-  std::vector<double> magnitudes;
-  for (std::size_t bin = 0; bin <= kBins; ++bin) {
-    magnitudes.push_back(
-        amplitude_of(interpolate(levels_db, std::log2(bin_hz * static_cast<double>(bin) + 1))));
-  }
-  const std::vector<Complex> response = minimum_phase_spectrum(magnitudes);
+  const std::vector<Complex> response = target.minimum_phase(kBins, kRateHz);
   std::vector<ResponsePoint> points;
   for (std::size_t bin = 1; bin < kBins; bin += 1 + bin / 100) {
     const double frequency_hz = bin_hz * static_cast<double>(bin),
@@ -156,8 +151,9 @@ Body fit_board(std::span<const KeyAnalysis> keys, const std::vector<std::vector<
                        response[bin] * std::polar(1.0, -near_edge * phase - lag)},
                       (frequency_hz < kHighestHz ? 1 : 0.01) / std::norm(response[bin])});
   }
-  return fit_frequency_response(points, logarithmic_poles(kLowestHz, kHighestHz, kModes, kKneeHz),
-                                {.rate_hz = kRateHz, .ridge = 1e-4, .magnitude_passes = 3});
+  return {fit_frequency_response(points, logarithmic_poles(kLowestHz, kHighestHz, kModes, kKneeHz),
+                                 {.rate_hz = kRateHz, .ridge = 1e-4, .magnitude_passes = 3}),
+          target};
 }
 
 }  // namespace aliquot

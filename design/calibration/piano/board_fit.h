@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "design/body/body.h"
+#include "design/calibration/body_target.h"
 #include "design/calibration/key_analysis.h"
 
 namespace aliquot {
@@ -14,6 +14,6 @@ std::vector<double> fit_pans(std::span<const KeyAnalysis> keys);
 /// The soundboard that all notes share. Its level is what the keys' partials have in common at each
 /// frequency, once `force_db` (by key and partial) and each key's own level are taken out. The phase
 /// between its channels follows the recordings', as far as it takes to be as wide as they are.
-Body fit_board(std::span<const KeyAnalysis> keys, const std::vector<std::vector<double>>& force_db);
+FittedBody fit_board(std::span<const KeyAnalysis> keys, const std::vector<std::vector<double>>& force_db);
 
 }  // namespace aliquot

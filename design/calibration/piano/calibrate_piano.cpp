@@ -30,8 +30,8 @@ bool shows_the_board(const std::vector<KeyAnalysis>& keys) {
          keys.back().note.key - keys.front().note.key >= kLeastSpanForBoard;
 }
 
-Body board_of(const std::vector<KeyAnalysis>& keys, const std::vector<HammerModel>& hammers,
-              const std::vector<HammerSpeed>& speeds) {
+FittedBody board_of(const std::vector<KeyAnalysis>& keys, const std::vector<HammerModel>& hammers,
+                    const std::vector<HammerSpeed>& speeds) {
   std::vector<std::vector<double>> force_db;
   for (std::size_t i = 0; i < keys.size(); ++i) {
     std::vector<double> frequencies_hz;
@@ -95,10 +95,7 @@ Calibration calibrate_piano(const std::vector<NoteSource>& sources, const Preset
       levels_db.push_back(loudness_db(sound));
     return levels_db;
   };
-  const Normalisation normalisation = detect_normalisation(keys);
-  if (normalisation != Normalisation::kNone)
-    result.notices.push_back(describe(normalisation, !options.balance_db.empty()));
-  set_take_gains(keys, normalisation, base_loudness, options.balance_db);
+  const Normalisation normalisation = level_takes(keys, base_loudness, options.balance_db, result.notices);
 
   progress.advance(0.01, "fitting the hammers and the soundboard");
   std::vector<PianoNote> usual;
@@ -111,7 +108,11 @@ Calibration calibrate_piano(const std::vector<NoteSource>& sources, const Preset
   const bool is_mono = std::ranges::all_of(keys, &KeyAnalysis::is_mono);
   if (is_mono)
     result.notices.emplace_back("the recordings are mono, so the stereo image is the base preset's");
-  if (shows_the_board(keys) && !is_mono) result.preset.body = board_of(keys, hammers, piano.hammer_speeds);
+  if (shows_the_board(keys) && !is_mono) {
+    const FittedBody board = board_of(keys, hammers, piano.hammer_speeds);
+    result.preset.body = board.body;
+    result.body_target = board.target;
+  }
   const std::vector<double> pans = fit_pans(keys);
 
   const LoneKey player(piano, compile_body(result.preset.body, nullptr, {}, LoneKey::kRateHz));

@@ -1,4 +1,4 @@
-// Drives the real window under Xvfb, with a real JACK server. Places are those of the 1280 by 720 layout.
+// Playing, voicing and saving in the real window, with a real JACK server.
 
 #include <gmock/gmock.h>
 #include <jack/jack.h>
@@ -12,93 +12,22 @@
 #include "app/files/sound_file.h"
 #include "app/panel/model/midi_capture.h"
 #include "design/io/text_file.h"
-#include "tests/support/sandbox.h"
+#include "tests/app/panel/panel_window.h"
 
 namespace aliquot::test {
 namespace {
 
 using testing::HasSubstr;
 
-struct Place {
-  int x, y;
-};
 constexpr Place kKeyA4{647, 672};
 constexpr Place kRecordButton{1210, 30};
 constexpr Place kUseFolderButton{372, 585};
-constexpr Place kCalibrateButton{385, 553};
 constexpr Place kDiscardButton{545, 392};
 constexpr Place kDecaySlider{440, 261};
 constexpr Place kBodySizeSlider{796, 161};
 constexpr Place kVolumeSlider{1160, 161};
 
 Place preset_row(int row) { return {100, 108 + 29 * row}; }
-
-class PanelWindow : public testing::Test {
- protected:
-  void SetUp() override {
-    for (const char* program : {"Xvfb", "xdotool", "jackd"}) SKIP_WITHOUT_PROGRAM(program);
-    sandbox_.start_display("1280x720");
-  }
-
-  void open(const Words& flags = {}) {
-    program_ = sandbox_.start_aliquot(flags);
-    ASSERT_TRUE(eventually([this] {
-      window_ = trim(xdotool({"search", "--onlyvisible", "--name", " - Aliquot$"}));
-      return !window_.empty();
-    })) << program_->errors();
-    xdotool({"windowmove", window_, "0", "0", "windowfocus", "--sync", window_, "sleep", "0.5"});
-  }
-
-  std::string xdotool(Words words) const {
-    words.insert(words.begin(), "xdotool");
-    return sandbox_.run(words)->output();
-  }
-
-  // The pauses let even a starved window draw a frame between two actions.
-  void point_at(Place place) const {
-    xdotool({"mousemove", std::to_string(place.x), std::to_string(place.y), "sleep", "0.4"});
-  }
-  void click(Place place, const std::string& hold_s = "0.3") const {
-    point_at(place);
-    xdotool({"mousedown", "1", "sleep", hold_s, "mouseup", "1", "sleep", "0.4"});
-  }
-  void press(const std::string& keys) const { xdotool({"key", keys, "sleep", "0.8"}); }
-  void enter(const std::string& text) const {
-    xdotool({"type", text});
-    press("Return");
-  }
-  void drag(Place from, int distance) const {
-    point_at(from);
-    xdotool({"mousedown", "1", "sleep", "0.3"});
-    for (int step = 1; step <= 8; ++step)
-      xdotool({"mousemove_relative", "--", std::to_string(distance / 8), "0", "sleep", "0.05"});
-    xdotool({"sleep", "0.2", "mouseup", "1"});
-  }
-
-  bool has_title(const std::string& preset) const {
-    return eventually([&] { return xdotool({"getwindowname", window_}) == preset + " - Aliquot\n"; });
-  }
-
-  Audio latest_take() const {
-    return read_sound_file(panel::newest_files_in(sandbox_ / "Music/Aliquot").at(0));
-  }
-
-  void render_notes(const std::string& folder) const {
-    std::filesystem::create_directory(sandbox_ / folder);
-    for (const auto& [name, key] : {std::pair("C5", 72), {"G5", 79}}) {
-      const auto number = static_cast<std::uint8_t>(key);
-      std::ofstream(sandbox_ / "note.mid")
-          << encode_midi_file(std::vector<Cue>{{0.1, {0x90, number, 80}}, {2, {0x80, number, 64}}});
-      ASSERT_EQ(
-          sandbox_.run_aliquot({"render", "note.mid", "-o", folder + "/" + name + ".wav", "--dry"})->wait(),
-          0);
-    }
-  }
-
-  Sandbox sandbox_;
-  std::unique_ptr<Process> program_;
-  std::string window_;
-};
 
 TEST_F(PanelWindow, PlaysRecordsCalibratesSavesAndRemembers) {
   sandbox_.start_jack();
@@ -137,7 +66,7 @@ TEST_F(PanelWindow, PlaysRecordsCalibratesSavesAndRemembers) {
   enter("parlour");
   ASSERT_TRUE(has_title("parlour"));
   press("ctrl+q");
-  ASSERT_EQ(program_->wait(30), 0);
+  expect_tidy_end();
 
   open();
   EXPECT_TRUE(has_title("parlour"));
@@ -181,7 +110,7 @@ TEST_F(PanelWindow, DraggingSlidersThroughAHeldChordMakesNoClick) {
   EXPECT_TRUE(eventually([&] { return rms_between(take(), -0.3, -0.0) < 1e-6; }, 12));
 
   program_->signal(SIGTERM);
-  ASSERT_EQ(program_->wait(30), 0);
+  expect_tidy_end();
   const std::string values = sandbox_.run_aliquot({"parameters", "--preset", "grand-unsaved"})->output();
   for (const char* untouched : {" decay = 3 x", " board_size = 1 x", " volume_db = 0 dB"}) {
     EXPECT_THAT(values, testing::Not(HasSubstr(untouched)));
@@ -224,7 +153,7 @@ TEST_F(PanelWindow, LearnsAController) {
   const Knob knob(sandbox_.jack_server_name());
   ASSERT_TRUE(program_->says("controller 21 now moves decay")) << program_->errors();
   program_->signal(SIGTERM);
-  ASSERT_EQ(program_->wait(30), 0);
+  expect_tidy_end();
   EXPECT_THAT(sandbox_.run_aliquot({"parameters", "--preset", "grand-unsaved"})->output(),
               HasSubstr(" decay = 4 x"));
   EXPECT_THAT(read_text_file(sandbox_ / ".config/aliquot/settings.yaml"), HasSubstr("decay: 21"));
@@ -247,7 +176,7 @@ TEST_F(PanelWindow, WithNoDeviceAndDamagedSettingsItOpensAndGuardsEdits) {
   press("ctrl+q");
   EXPECT_TRUE(program_->is_running()) << "it should be asking about the edit";
   program_->signal(SIGTERM);
-  EXPECT_EQ(program_->wait(30), 0);
+  expect_tidy_end();
   EXPECT_THAT(sandbox_.run_aliquot({"parameters", "--preset", "grand-unsaved"})->output(),
               testing::ContainsRegex(" decay = 1\\.[0-9]"));
 
@@ -256,7 +185,7 @@ TEST_F(PanelWindow, WithNoDeviceAndDamagedSettingsItOpensAndGuardsEdits) {
   drag(kDecaySlider, 40);
   press("ctrl+q");
   click(kDiscardButton);
-  EXPECT_EQ(program_->wait(30), 0);
+  expect_tidy_end();
 }
 
 }  // namespace

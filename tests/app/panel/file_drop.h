@@ -1,0 +1,13 @@
+#pragma once
+
+#include <filesystem>
+#include <string>
+#include <vector>
+
+namespace aliquot::test {
+
+/// Drops files on an X window as a file manager does, by the XDND protocol. False if it does not take them.
+bool drop_files(const std::string& display_name, unsigned long window,
+                const std::vector<std::filesystem::path>& files);
+
+}  // namespace aliquot::test

@@ -1,0 +1,141 @@
+// What comes into the real window from outside: dropped files, knocks and an audio input.
+
+#include <csignal>
+
+#include "app/files/midi_piece.h"
+#include "design/preset/preset.h"
+#include "engine/guitar/guitar.h"
+#include "tests/app/panel/file_drop.h"
+#include "tests/app/panel/panel_window.h"
+
+namespace aliquot::test {
+namespace {
+
+using testing::HasSubstr;
+
+constexpr Place kRecordNotesButton{180, 115};
+constexpr Place kResponseButton{290, 115};
+constexpr Place kSecondAnswerButton{590, 392};
+constexpr Place kStartButton{80, 553};
+constexpr Place kFinishButton{350, 553};
+constexpr Place kFifthFretOfFourthString{476, 506};
+
+class PanelInput : public PanelWindow {
+ protected:
+  void drop(const std::string& name) {
+    ASSERT_TRUE(drop_files(sandbox_.display_name(), std::stoul(window_), {sandbox_ / name}));
+    sleep_seconds(0.5);
+  }
+
+  /// Ends the program, which saves its edits, and loads them.
+  Preset edited(const std::string& title) {
+    program_->signal(SIGTERM);
+    expect_tidy_end();
+    return load_preset(sandbox_ / (".local/share/aliquot/presets/" + title + "-unsaved.yaml"));
+  }
+
+  /// Damped sinusoids, each as its frequency in Hz, decay rate in 1/s and amplitude.
+  void write_knock(const std::string& name, const std::vector<std::array<double, 3>>& modes) const {
+    Audio audio{16000, {std::vector<float>(48000)}};
+    for (const auto& [frequency_hz, decay_per_s, amplitude] : modes) {
+      for (double time_s = 0; float& sample : audio.channels[0]) {
+        sample += amplitude * std::exp(-decay_per_s * time_s) * std::sin(kTwoPi * frequency_hz * time_s);
+        time_s += 1 / audio.rate_hz;
+      }
+    }
+    write_sound_file(sandbox_ / name, audio, SampleFormat::kFloat32);
+  }
+};
+
+TEST_F(PanelInput, TakesDroppedPresetsScalesAndFolders) {
+  render_notes("мои ноты");
+  std::ofstream(sandbox_ / "own.yaml") << "format: 1\nextends: textbook\n";
+  std::ofstream(sandbox_ / "five.scl") << "Five\n5\n240.\n480.\n720.\n960.\n2/1\n";
+  std::ofstream(sandbox_ / "broken.yaml") << "format: [1";
+  open();
+  drop("broken.yaml");
+  EXPECT_TRUE(program_->says("broken.yaml"));
+  drop("own.yaml");
+  ASSERT_TRUE(has_title("own")) << program_->errors();
+  drop("five.scl");
+  ASSERT_TRUE(has_title("own*"));
+  drop("мои ноты");
+  EXPECT_TRUE(program_->says("found 2 notes")) << program_->errors();
+  shoot("dropped");
+  EXPECT_THAT(edited("own").tuning.scale, HasSubstr("720."));
+}
+
+TEST_F(PanelInput, FitsKnocksToTheBodyAndTheStrings) {
+  std::vector<std::array<double, 3>> modes{{150, 30, 0.2}, {410, 40, 0.1}, {930, 60, 0.1}};
+  write_knock("down.wav", modes);
+  for (const double string_hz : {220.0, 329.6, 440.0}) modes.push_back({string_hz, 1.5, 0.01});
+  write_knock("up.wav", modes);
+  open({"--preset", "textbook"});
+  drop("down.wav");
+  shoot("question");
+  click(kSecondAnswerButton);
+  ASSERT_TRUE(program_->says("The body has")) << program_->errors();
+  click(kResponseButton);
+  shoot("part");
+  click(kSecondAnswerButton);
+  for (const char* knock : {"up.wav", "down.wav"}) enter(sandbox_ / knock);
+  ASSERT_TRUE(program_->says("The sympathetic bank has")) << program_->errors();
+  sleep_seconds(1);
+  shoot("knocks");
+
+  const Preset preset = edited("textbook");
+  ASSERT_TRUE(preset.pedal);
+  const PedalMode strongest =
+      std::ranges::max(preset.pedal->modes, {}, [](const PedalMode& mode) { return std::abs(mode.gain); });
+  EXPECT_THAT(strongest.frequency_hz,
+              testing::AnyOf(testing::DoubleNear(220, 1), testing::DoubleNear(329.6, 1),
+                             testing::DoubleNear(440, 1)));
+}
+
+TEST_F(PanelInput, RecordsPromptedNotesFromAnAudioInput) {
+  sandbox_.start_jack();
+  std::ofstream(sandbox_ / "e2.mid") << encode_midi_file(
+      std::vector<Cue>{{3, {0x90, 40, 90}}, {5, {0x80, 40, 64}}});
+  open({"--preset", "nylon"});
+  ASSERT_TRUE(program_->says("playing through jack"));
+  press("ctrl+3");
+  click(kRecordNotesButton);
+  // The program's own output stands in for a microphone.
+  ASSERT_TRUE(eventually([this] {
+    return sandbox_.run({"jack_connect", "aliquot:outport 0", "aliquot-input:inport 0"})->wait() == 0;
+  }));
+  sleep_seconds(0.5);
+  shoot("input");
+  click(kStartButton);
+  drop("e2.mid");
+  std::filesystem::path note;
+  ASSERT_TRUE(eventually([&] {
+    std::error_code missing;
+    for (const auto& folder : std::filesystem::directory_iterator(sandbox_ / "Music/Aliquot", missing))
+      note = folder.path() / "E2 soft.wav";
+    return std::filesystem::exists(note);
+  })) << program_->errors();
+  shoot("prompt");
+  click(kFinishButton);
+  EXPECT_TRUE(program_->says("found 1 note\n")) << program_->errors();
+  EXPECT_NEAR(cents_from(2 * 82.41, read_sound_file(note), 0.5, 2), 0, 10);
+}
+
+TEST_F(PanelInput, AClickOnTheFretboardPlaysThatStringAtThatFret) {
+  sandbox_.start_jack();
+  open({"--preset", "textbook-guitar"});
+  ASSERT_TRUE(program_->says("playing through jack"));
+  point_at(kFifthFretOfFourthString);
+  xdotool({"mousedown", "1", "sleep", "0.5"});
+  shoot("fretboard");
+  xdotool({"mouseup", "1", "sleep", "0.4"});
+  press("ctrl+q");
+  expect_tidy_end();
+  const MidiPiece captured(panel::newest_files_in(sandbox_ / ".local/state/aliquot/played").at(0));
+  EXPECT_EQ(captured.cues().at(0).message.data1, Guitar::kStringController);
+  EXPECT_EQ(captured.cues().at(0).message.data2, 4);
+  EXPECT_EQ(captured.cues().at(1).message.data1, 55);
+}
+
+}  // namespace
+}  // namespace aliquot::test
