@@ -86,8 +86,10 @@ TEST(Calibration, RecoversAKnownPianoThroughNoise) {
     double worst = 0;
     for (int number = key.key < 30 ? 3 : 1; number <= (key.key < 80 ? 6 : 1); ++number) {
       const double frequency_hz = stiff_partial_hz(truth.frequency_hz, truth.inharmonicity, number);
+      // Two windows span at most 35 dB, after which the recording's weaker partials are under its noise.
+      const double window_s = std::min(key.key < 80 ? 0.9 : 0.3, 2 / truth.decay.decay_rate(frequency_hz));
       const double decay_per_s =
-          measure_ringing(heard.channels[0], 48000, frequency_hz, 0.5, key.key < 80 ? 0.9 : 0.3).decay_per_s;
+          measure_ringing(heard.channels[0], 48000, frequency_hz, 0.5, window_s).decay_per_s;
       EXPECT_NEAR(decay_per_s / truth.decay.decay_rate(frequency_hz), 1, 0.1)
           << key.key << " partial " << number;
       EXPECT_NEAR(key.decay.decay_rate(frequency_hz) / truth.decay.decay_rate(frequency_hz), 1, 0.1)
