@@ -164,6 +164,7 @@ CompiledString compile_string(const NoteDescription& note, const NoteSetting& se
   compiled.phantoms = compile_phantoms(note, setting, board, design);
   compiled.partial_taps = design_partial_taps(drives, period_samples, setting.rate_hz);
   compiled.waveguide = std::move(design.model);
+  compiled.waveguide.note_level = static_cast<float>(amplitude_of(note.level_db));
   compiled.left_gain = static_cast<float>(left_gain);
   compiled.right_gain = static_cast<float>(right_gain);
   return compiled;

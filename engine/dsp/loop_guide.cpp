@@ -32,9 +32,10 @@ int LoopGuide::memory_samples(double period_samples) noexcept {
   return static_cast<int>(std::max(kGuidedPeriods * period_samples, kFewestSamples)) + kInterpolationMargin;
 }
 
-LoopGuide::LoopGuide(const LoopPast& past, double period_samples) noexcept
+LoopGuide::LoopGuide(const LoopPast& past, double period_samples, float note_level) noexcept
     : past_(past),
       step_(past.period_samples / period_samples),
+      gain_(note_level / past.note_level),
       frames_(static_cast<int>(usable_samples(past) / step_)),
       per_onset_frame_(static_cast<float>(1 / (kOnsetShare * frames_))),
       // The loop alone would not make what a force has just added. The attack hides that seam.
@@ -58,7 +59,8 @@ void LoopGuide::steer(float* wave, int frames) noexcept {
   std::fill_n(wave, early, 0.0F);
   for (int t = early; t < frames; ++t) {
     const int age = age_ - t;
-    const float guide = smooth_step(static_cast<float>(frames_ - age) * per_onset_frame_) * recall(age);
+    const float guide =
+        smooth_step(static_cast<float>(frames_ - age) * per_onset_frame_) * gain_ * recall(age);
     wave[t] += smooth_step(static_cast<float>(age) * per_release_frame_) * (guide - wave[t]);
   }
   age_ -= frames;
@@ -71,7 +73,7 @@ bool GuideBudget::admit(const LoopPast& past, double period_samples) noexcept {
   if (std::max(ratio, 1 / ratio) > kWidestRatio ||
       usable_samples(past) < kFewestPeriods * past.period_samples)
     return false;
-  const int frames = LoopGuide(past, period_samples).frames();
+  const int frames = LoopGuide(past, period_samples, 1).frames();
   longest_frames_ = std::max(longest_frames_, frames);
   samples_left_ -= frames;
   return samples_left_ >= kFilterCostSamples * longest_frames_;

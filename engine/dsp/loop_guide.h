@@ -9,6 +9,7 @@ struct LoopPast {
   std::span<const float> ring;
   int next = 0;  ///< Where in the ring the coming sample goes.
   double period_samples = 1;
+  float note_level = 1;
   int unforced_samples = 0;  ///< How long ago a hammer or pluck last drove it.
 };
 
@@ -21,7 +22,7 @@ class LoopGuide {
   static int memory_samples(double period_samples) noexcept;
 
   LoopGuide() = default;
-  LoopGuide(const LoopPast& past, double period_samples) noexcept;
+  LoopGuide(const LoopPast& past, double period_samples, float note_level) noexcept;
 
   /// How far in the past the new loop must start.
   int frames() const noexcept { return frames_; }
@@ -37,6 +38,7 @@ class LoopGuide {
 
   LoopPast past_;
   double step_ = 1;  ///< Old samples for each new one.
+  float gain_ = 1;
   int frames_ = 0;
   int age_ = 0;
   float per_onset_frame_ = 1, per_release_frame_ = 1;

@@ -56,13 +56,15 @@ float Waveguide::level() const noexcept {
 }
 
 bool Waveguide::has_loop_of(const Waveguide& other) const noexcept {
-  return omega_ == other.omega_ && delay_samples_ == other.delay_samples_ &&
-         fraction_coefficient_ == other.fraction_coefficient_ && line_.size() == other.line_.size() &&
-         dispersion_ == other.dispersion_ && model_.loss == other.model_.loss;
+  return omega_ == other.omega_ && model_.note_level == other.model_.note_level &&
+         delay_samples_ == other.delay_samples_ && fraction_coefficient_ == other.fraction_coefficient_ &&
+         line_.size() == other.line_.size() && dispersion_ == other.dispersion_ &&
+         model_.loss == other.model_.loss;
 }
 
 LoopPast Waveguide::recent_past() const noexcept {
-  return {line_, static_cast<int>(position_ & mask_), kTwoPi / omega_, force_clock_.unforced_samples()};
+  return {line_, static_cast<int>(position_ & mask_), kTwoPi / omega_, model_.note_level,
+          force_clock_.unforced_samples()};
 }
 
 void Waveguide::reset() noexcept {

@@ -44,11 +44,18 @@ struct WaveguideModel {
   std::vector<LoopSection> loss;
   double loss_lag = 0;  ///< Radians by which `loss` delays the first partial.
   float gain = 0;
+  float note_level = 1;  ///< Built into what drives it. A wave that is taken over is scaled by its change.
 
   /// A lowered damper takes `damper_nepers` from every round trip, and `damper_treble_nepers` more
   /// above the corner of a one-pole filter with the coefficient `damper_smoothing`.
   float damper_nepers = 0, damper_treble_nepers = 0, damper_smoothing = 1;
 };
+
+/// What the resonators beside a string are scaled by when it is taken over. Their gains go with the pitch,
+/// and they must stay in balance with the waveguide.
+inline float beat_gain_between(const WaveguideModel& from, const WaveguideModel& to) noexcept {
+  return static_cast<float>(from.omega / to.omega) * to.note_level / from.note_level;
+}
 
 /// One string's state. A WaveguideBank runs it together with others.
 class Waveguide {

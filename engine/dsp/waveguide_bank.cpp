@@ -76,7 +76,8 @@ void WaveguideBank::guide(Group& group, const WaveguideBank& other) noexcept {
   int frames_left = 0;
   for (int lane = 0; lane < group.size; ++lane) {
     const int index = group.strings[lane];
-    guides[lane] = {other.strings_[index].recent_past(), kTwoPi / strings_[index].omega_};
+    guides[lane] = {other.strings_[index].recent_past(), kTwoPi / strings_[index].omega_,
+                    strings_[index].model_.note_level};
     frames_left = std::max(frames_left, guides[lane].frames());
   }
   for (LoopGuide& lane_guide : guides) lane_guide.start(frames_left);

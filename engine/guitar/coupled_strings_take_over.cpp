@@ -8,7 +8,8 @@ namespace aliquot {
 
 LoopPast CoupledStrings::Loop::recent_past(int side) const noexcept {
   const BlockDelay& line = polarisations[side].line;
-  return {line.ring(), line.position(), period_samples, force_clock.unforced_samples()};
+  return {line.ring(), line.position(), period_samples, stop->loop.note_level,
+          force_clock.unforced_samples()};
 }
 
 bool CoupledStrings::can_hand_over(int voice, const StopModel& stop, GuideBudget& budget) const noexcept {
@@ -29,8 +30,8 @@ void CoupledStrings::take_over(const CoupledStrings& other) noexcept {
     loop.contact_target = theirs.contact_target;
     loop.contact = {smooth_step(loop.contact_progress), 0, 0};
     for (int side = 0; side < 2; ++side) {
-      const LoopGuide& guide =
-          loop.polarisations[side].guide.emplace(theirs.recent_past(side), loop.period_samples);
+      const LoopGuide& guide = loop.polarisations[side].guide.emplace(
+          theirs.recent_past(side), loop.period_samples, loop.stop->loop.note_level);
       frames_left = std::max(frames_left, guide.frames());
     }
   }

@@ -49,9 +49,7 @@ void PluckVoice::copy_state(const PluckVoice& other) noexcept {
   bend(other.semitones_);
   filters_.partials.copy_state(other.filters_.partials);
   filters_.across.copy_state(other.filters_.across);
-  // Their gains go with the pitch, and they must stay in balance with the waveguides.
-  filters_.beats.copy_state(other.filters_.beats,
-                            static_cast<float>(other.stop_->loop.omega / stop_->loop.omega));
+  filters_.beats.copy_state(other.filters_.beats, beat_gain_between(other.stop_->loop, stop_->loop));
   filters_.phantoms.copy_state(other.filters_.phantoms);
   filters_.knock.modes.copy_state(other.filters_.knock.modes);
   touch_ = other.touch_;

@@ -135,8 +135,7 @@ void KeyVoice::copy_state(const KeyVoice& other) noexcept {
   if (other.hammer_.in_contact()) hammer_.continue_from(other.hammer_);
   touch_ = other.touch_;
   partials_.copy_state(other.partials_);
-  // Their gains go with the pitch, and they must stay in balance with the waveguide.
-  beats_.copy_state(other.beats_, static_cast<float>(other.model_->string.omega / model_->string.omega));
+  beats_.copy_state(other.beats_, beat_gain_between(other.model_->string, model_->string));
   phantoms_.copy_state(other.phantoms_);
   knock_.modes.copy_state(other.knock_.modes);
   motion_ = other.motion_;

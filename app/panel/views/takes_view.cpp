@@ -57,7 +57,7 @@ class TakesView final : public View {
       if (!is_midi_file(file)) return clock_text(sound_file_seconds(file)) + ", sound";
       const MidiPiece piece(file);
       const auto notes = std::ranges::count_if(piece.cues(), starts_note, &Cue::message);
-      return fmt::format("{}, {} MIDI note{}", clock_text(piece.seconds()), notes, notes == 1 ? "" : "s");
+      return fmt::format("{}, {}", clock_text(piece.seconds()), counted(notes, "MIDI note"));
     } catch (const std::exception&) {
       return "unreadable";
     }

@@ -60,6 +60,11 @@ TEST_P(LiveChange, ShortensANoteThatRings) {
   EXPECT_GT(fall_db(changed), fall_db(Performance().press(0, 57, 80).render(voiced(), 1.3)) + 8);
 }
 
+TEST_P(LiveChange, TurnsDownAChordThatRings) {
+  const Audio changed = chord().change(0.2, voiced({"level_db=-10"})).render(voiced(), 1);
+  EXPECT_NEAR(level_db(changed, 0.5, 1), level_db(chord().render(voiced(), 1), 0.5, 1) - 10, 1);
+}
+
 TEST_P(LiveChange, ADragOfAnyStringParameterKeepsTheChordAndMakesNoClick) {
   const Audio untouched = chord().render(voiced(), 1.5);
   for (const auto& [name, start, step] : {std::tuple("a4_hz", 440.0, 3.0),
