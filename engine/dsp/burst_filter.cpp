@@ -15,18 +15,34 @@ HWY_BEFORE_NAMESPACE();
 namespace aliquot::HWY_NAMESPACE {
 namespace hn = hwy::HWY_NAMESPACE;
 
-// output[t] = sum over m < count of input[m] * taps[t - m], for t up to `frames` rounded up.
+// output[t] = sum over m < count of input[m] * taps[t - m], for t up to `frames` rounded up. Inputs a
+// vector's length apart meet the same vectors of taps, so each of those unaligned loads serves four times.
 void convolve_burst(const float* input, int count, const float* taps, float* output, int frames) {
   const hn::CappedTag<float, 16> d;
   const int lanes = static_cast<int>(hn::Lanes(d));
   for (int first = 0; first < frames; first += 4 * lanes) {
-    hn::Vec<decltype(d)> sums[4] = {hn::Zero(d), hn::Zero(d), hn::Zero(d), hn::Zero(d)};
-    for (int m = 0; m < count; ++m) {
+    hn::Vec<decltype(d)> sums[8];
+    for (auto& sum : sums) sum = hn::Zero(d);
+    const int whole = count / (4 * lanes) * (4 * lanes);
+    for (int run = 0; run < whole; run += 4 * lanes) {
+      for (int m = run; m < run + lanes; ++m) {
+        hn::Vec<decltype(d)> shifted[7];
+        // Without the addition GCC would load each again for every use.
+        for (int j = 0; j < 7; ++j)
+          shifted[j] = hn::LoadU(d, taps + first + (j - 3) * lanes - m) + hn::Zero(d);
+        for (int k = 0; k < 4; ++k) {
+          const auto sample = hn::Set(d, input[m + k * lanes]);
+          for (int j = 0; j < 4; ++j)
+            sums[k % 2 * 4 + j] = hn::MulAdd(sample, shifted[3 + j - k], sums[k % 2 * 4 + j]);
+        }
+      }
+    }
+    for (int m = whole; m < count; ++m) {
       const auto sample = hn::Set(d, input[m]);
       for (int j = 0; j < 4; ++j)
         sums[j] = hn::MulAdd(sample, hn::LoadU(d, taps + first + j * lanes - m), sums[j]);
     }
-    for (int j = 0; j < 4; ++j) hn::StoreU(sums[j], d, output + first + j * lanes);
+    for (int j = 0; j < 4; ++j) hn::StoreU(sums[j] + sums[4 + j], d, output + first + j * lanes);
   }
 }
 

@@ -2,8 +2,6 @@
 
 #include <cmath>
 
-#include "engine/dsp/soft_start.h"
-
 namespace aliquot {
 namespace {
 
@@ -12,6 +10,8 @@ constexpr float kScatter = 0.12F;  // Of each mode's amplitude, from one note to
 }  // namespace
 
 Knock::Knock(const KnockModel& model) : modes(model.modes), impulses_(model.modes.size()) {
+  for (const Resonance& mode : model.modes)
+    starts_.push_back({static_cast<float>(mode.left.real()), static_cast<float>(mode.right.real())});
   for (int band = 0; band < kDiffuseBands; ++band)
     diffuse_band_positions_[band] = touch_band_position(diffuse_band_hz(band));
 }
@@ -25,9 +25,16 @@ void Knock::strike(const KnockModel& model, const TouchGainsDb& touch_db, float 
     return gains[band] + (position - static_cast<float>(band)) * (gains[band + 1] - gains[band]);
   };
 
-  for (std::size_t i = 0; i < impulses_.size(); ++i)
-    impulses_[i] = gain_at(model.band_positions[i]) * (1 + kScatter * variation * random.bipolar());
-  cancel_step(model.modes, impulses_);
+  // The last two modes take out the step with which the others start.
+  std::array<float, 2> step{};
+  Random scatter = random;  // A local copy stays in a register.
+  for (std::size_t i = 0; i < impulses_.size(); ++i) {
+    const float impulse = gain_at(model.band_positions[i]) * (1 + kScatter * variation * scatter.bipolar());
+    const std::size_t from_end = impulses_.size() - i;
+    impulses_[i] = from_end > 2 ? impulse : -step[2 - from_end];
+    for (std::size_t side = 0; side < 2 && from_end > 2; ++side) step[side] += impulse * starts_[i][side];
+  }
+  random = scatter;
   modes.strike(impulses_);
 
   DiffuseBandGains power_gains;

@@ -29,6 +29,7 @@ class Knock {
   ResonatorBank modes;
 
  private:
+  std::vector<std::array<float, 2>> starts_;  ///< Each mode's first sample, left and right.
   std::vector<float> impulses_;
   std::array<float, kDiffuseBands> diffuse_band_positions_{};
 };

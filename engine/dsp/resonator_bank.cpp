@@ -76,7 +76,11 @@ void ResonatorBank::mix_into(ResonatorMix& mix, const float* input, float damper
 
 void ResonatorBank::strike(std::span<const float> impulses) noexcept {
   const std::size_t count = std::min(impulses.size(), size());
-  for (std::size_t i = 0; i < count; ++i) packs_[i / kLanes].band[i % kLanes] += impulses[i];
+  for (std::size_t first = 0; first < count; first += kLanes) {
+    Lanes& band = packs_[first / kLanes].band;
+    for (std::size_t lane = 0; lane < std::min<std::size_t>(kLanes, count - first); ++lane)
+      band[lane] += impulses[first + lane];
+  }
   wake();
 }
 

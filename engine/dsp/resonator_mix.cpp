@@ -2,6 +2,7 @@
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "engine/dsp/resonator_mix.cpp"
+#include <hwy/cache_control.h>
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
@@ -21,6 +22,8 @@ void run_resonators(const ResonatorMix::Job* jobs, Lanes* HWY_RESTRICT sums, int
     packs[j] = jobs[j].pack;
     inputs[j] = jobs[j].input;
   }
+  constexpr int kPrefetchedLines = ResonatorMix::kJobsInFlight * sizeof(ResonatorPack) / sizeof(Lanes);
+  const auto next_packs = reinterpret_cast<std::uintptr_t>(packs[kCount - 1] + 1);
   for (std::size_t lane = 0; lane < kLanes; lane += hn::Lanes(d)) {
     const auto load = [&](const Lanes& values) HWY_ATTR { return hn::Load(d, values.data() + lane); };
     Vector band[kCount], low[kCount], radius_squared[kCount], coupling[kCount];
@@ -33,6 +36,9 @@ void run_resonators(const ResonatorMix::Job* jobs, Lanes* HWY_RESTRICT sums, int
       low[j] = load(packs[j]->low);
     }
     for (int frame = 0; frame < frames; ++frame) {
+      // The packs that follow these are most likely next, and may have left the cache.
+      if (frame < kPrefetchedLines)
+        hwy::Prefetch(reinterpret_cast<const Lanes*>(next_packs + frame * sizeof(Lanes)));
       Vector left = hn::Load(d, sums[2 * frame].data());
       Vector right = hn::Load(d, sums[2 * frame + 1].data());
 #pragma GCC unroll 4

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/dsp/weighted_sum.h"
+
 namespace aliquot {
 
 // A sinc under a Hamming window.
@@ -22,18 +24,16 @@ void Upsampler::process(const float* input, int phase, float* output, int frames
   std::array<float, kTapsPerPhase + 2 * kTickFrames> samples{};
   std::ranges::copy(history_, samples.begin());
   std::copy_n(input, taken, samples.begin() + kTapsPerPhase);
-  // One phase at a time is a plain FIR filter at the low rate, which the compiler vectorises.
-  constexpr int kRun = 16;
+  // One phase at a time is a plain FIR filter at the low rate.
   for (int first = 0; first < std::min(factor, frames); ++first) {
     const Taps& taps = phases_[(phase + first) % factor];
     const float* window = samples.data() + (phase + first) / factor;
-    for (int frame = first; frame < frames; window += kRun) {
-      std::array<float, kRun> sums{};
-      for (int tap = 0; tap < kTapsPerPhase; ++tap) {
-        for (int i = 0; i < kRun; ++i) sums[i] += taps[tap] * window[tap + i];
-      }
-      for (int i = 0; i < kRun && frame < frames; ++i, frame += factor) output[frame] += sums[i];
-    }
+    std::array<WeightedInput, kTapsPerPhase> inputs;
+    for (int tap = 0; tap < kTapsPerPhase; ++tap) inputs[tap] = {window + tap, taps[tap]};
+    std::array<float, kTickFrames> sums;
+    const int count = (frames - first + factor - 1) / factor;
+    weighted_sum(inputs, sums.data(), count);
+    for (int i = 0; i < count; ++i) output[first + i * factor] += sums[i];
   }
   std::copy_n(samples.begin() + taken, kTapsPerPhase, history_.begin());
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <array>
 #include <vector>
 
@@ -96,6 +97,22 @@ class Waveguide {
   bool has_loop_of(const Waveguide& other) const noexcept;
   void copy_state(const Waveguide& other) noexcept;
   LoopPast recent_past() const noexcept;
+
+  /// The next `frames` samples to leave the line. They are put in `spare` if they wrap round its end.
+  const float* read_line(float* spare, int frames) const noexcept {
+    const unsigned start = (position_ - delay_samples_) & mask_;
+    if (start + frames <= mask_ + 1) return &line_[start];
+    for (int t = 0; t < frames; ++t) spare[t] = line_[(start + t) & mask_];
+    return spare;
+  }
+
+  void write_line(const float* wave, int frames) noexcept {
+    const unsigned start = position_ & mask_, before_end = std::min<unsigned>(frames, mask_ + 1 - start);
+    std::copy_n(wave, before_end, &line_[start]);
+    std::copy(wave + before_end, wave + frames, line_.begin());
+    position_ += frames;
+  }
+
   float past(int age_samples) const noexcept { return line_[(position_ - age_samples) & mask_]; }
 
   WaveguideModel model_;

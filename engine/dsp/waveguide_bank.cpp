@@ -4,6 +4,8 @@
 #include <functional>
 #include <numeric>
 
+#include "engine/dsp/transpose.h"
+
 namespace aliquot {
 
 WaveguideBank::WaveguideBank(std::vector<WaveguideModel> models)
@@ -89,8 +91,7 @@ void WaveguideBank::guide(Group& group, const WaveguideBank& other) noexcept {
       Waveguide& string = strings_[group.strings[lane]];
       for (int t = 0; t < frames; ++t) string.block[t] = waves_[t][lane];
       guides[lane].steer(string.block.data(), frames);
-      for (int t = 0; t < frames; ++t) string.line_[(string.position_ + t) & string.mask_] = string.block[t];
-      string.position_ += frames;
+      string.write_line(string.block.data(), frames);
     }
   }
 }
@@ -187,25 +188,22 @@ void WaveguideBank::process(int frames) noexcept {
 }
 
 void WaveguideBank::read_and_filter(Group& group, int frames) noexcept {
-  for (int lane = 0; lane < group.size; ++lane) {
-    const Waveguide& string = strings_[group.strings[lane]];
-    const float* line = string.line_.data();
-    const unsigned start = string.position_ - string.delay_samples_, mask = string.mask_;
-    for (int t = 0; t < frames; ++t) waves_[t][lane] = line[(start + t) & mask];
-  }
+  std::array<const float*, kLanes> rows;
+  std::array<std::array<float, kTickFrames>, kLanes> spares;
+  for (int lane = 0; lane < group.size; ++lane)
+    rows[lane] = strings_[group.strings[lane]].read_line(spares[lane].data(), frames);
+  copy_rows_to_lanes(std::span(rows).first(group.size), waves_.data(), frames);
   filter_waveguide_pack(group.pack, waves_.data(), frames);
 }
 
 void WaveguideBank::run(Group& group, int first_frame, int frames) noexcept {
   read_and_filter(group, frames);
-  for (int lane = 0; lane < group.size; ++lane) {
-    Waveguide& string = strings_[group.strings[lane]];
-    float* line = string.line_.data();
-    float* block = string.block.data() + first_frame;
-    const unsigned start = string.position_, mask = string.mask_;
-    for (int t = 0; t < frames; ++t) line[(start + t) & mask] = block[t] += waves_[t][lane];
-    string.position_ += frames;
-  }
+  std::array<float*, kLanes> blocks;
+  for (int lane = 0; lane < group.size; ++lane)
+    blocks[lane] = strings_[group.strings[lane]].block.data() + first_frame;
+  add_lanes_to_rows(waves_.data(), std::span(blocks).first(group.size), frames);
+  for (int lane = 0; lane < group.size; ++lane)
+    strings_[group.strings[lane]].write_line(blocks[lane], frames);
 }
 
 }  // namespace aliquot

@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "engine/dsp/weighted_sum.h"
+
 namespace aliquot {
 namespace {
 
@@ -227,23 +229,24 @@ void Piano::tick() noexcept {
 }
 
 void Piano::process(float* left, float* right, int frames) noexcept {
-  alignas(64) std::array<float, kTickFrames> bridge_left{}, bridge_right{};
+  alignas(64) std::array<float, kTickFrames> bridge_left, bridge_right;
   for (KeyVoice& voice : voices_) voice.queue_blow(blows_);
   blows_.run(frames);
   for (int key = 0; key < kPianoKeys; ++key) {
     if (voices_[key].string_rings()) voices_[key].excite(strings_[key], dampers_[key].amount(), mix_, frames);
   }
   strings_.process(frames);
+  std::array<WeightedInput, kPianoKeys> to_left, to_right;
+  std::size_t ringing = 0;
   for (int key = 0; key < kPianoKeys; ++key) {
     if (!voices_[key].string_rings()) continue;
     const float* wave = strings_[key].block.data();
-    const float left_gain = model_.keys[key].left_gain, right_gain = model_.keys[key].right_gain;
-    for (int t = 0; t < frames; ++t) {
-      bridge_left[t] += left_gain * wave[t];
-      bridge_right[t] += right_gain * wave[t];
-    }
+    to_left[ringing] = {wave, model_.keys[key].left_gain};
+    to_right[ringing++] = {wave, model_.keys[key].right_gain};
     sympathetic_.feed(key, wave, frames);
   }
+  weighted_sum(std::span(to_left).first(ringing), bridge_left.data(), frames);
+  weighted_sum(std::span(to_right).first(ringing), bridge_right.data(), frames);
   sympathetic_.process(mix_, bridge_left.data(), bridge_right.data(), frames);
   diffuse_.process(bridge_left.data(), bridge_right.data(), frames);
   board_.process(bridge_left.data(), bridge_right.data(), left, right, frames);

@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/dsp/weighted_sum.h"
+
 namespace aliquot {
 namespace {
 
@@ -12,7 +14,7 @@ constexpr int kKeysPerRegion = kPianoKeys / kBridgeRegions;
 constexpr float kDeafDamper = 0.5F;
 constexpr double kJoltCornerHz = 450;
 
-void add_scaled(const float* from, float gain, float* to, int frames) noexcept {
+void add_scaled(const float* __restrict from, float gain, float* __restrict to, int frames) noexcept {
   for (int t = 0; t < frames; ++t) to[t] += gain * from[t];
 }
 
@@ -39,13 +41,18 @@ void SympatheticBank::bend(int key, double ratio) noexcept {
 }
 
 // A plain mean is filter enough: what it lets alias is weak, and seldom meets so narrow a mode.
-void SympatheticBank::feed(int key, const float* force, int frames) noexcept {
+void SympatheticBank::feed(int key, const float* __restrict force, int frames) noexcept {
   Key& fed = keys_[key];
   const int decimation = model_->decimation, region = key / kKeysPerRegion;
   const float scale = 1.0F / static_cast<float>(decimation);
   int low_frames = 0, frame = 0;
-  float sum = fed.unfinished_sum;
-  for (int end = decimation - phase_; end <= frames; end += decimation) {
+  float sum = phase_ == 0 ? 0 : fed.unfinished_sum;
+  if (decimation == 4 && phase_ == 0) {  // The usual case, in a form that the compiler vectorises.
+    for (; frame + 4 <= frames; frame += 4)
+      fed.low_force[low_frames++] =
+          (force[frame] + force[frame + 1] + force[frame + 2] + force[frame + 3]) * scale;
+  }
+  for (int end = frame + decimation - phase_; end <= frames; end += decimation) {
     for (; frame < end; ++frame) sum += force[frame];
     fed.low_force[low_frames++] = sum * scale;
     sum = 0;
@@ -54,7 +61,6 @@ void SympatheticBank::feed(int key, const float* force, int frames) noexcept {
   fed.unfinished_sum = sum;
   fed.force = force;
   add_scaled(fed.low_force.data(), 1, low_regions_[region].data(), low_frames);
-  add_scaled(force, 1, whole_bridge_.data(), frames);
   if (has_high_modes_) add_scaled(force, 1, high_regions_[region].data(), frames);
   fed_ = true;
 }
@@ -70,10 +76,10 @@ void SympatheticBank::jolt(int key, float impulse) noexcept {
 void SympatheticBank::couple(Regions& forces, int frames) const noexcept {
   const Regions sources = forces;
   for (int to = 0; to < kBridgeRegions; ++to) {
-    std::fill_n(forces[to].begin(), frames, 0.0F);
-    for (int from = 0; from < kBridgeRegions; ++from) {
-      add_scaled(sources[from].data(), model_->region_gains[to][from], forces[to].data(), frames);
-    }
+    std::array<WeightedInput, kBridgeRegions> inputs;
+    for (int from = 0; from < kBridgeRegions; ++from)
+      inputs[from] = {sources[from].data(), model_->region_gains[to][from]};
+    weighted_sum(inputs, forces[to].data(), frames);
   }
 }
 
@@ -98,8 +104,11 @@ void SympatheticBank::process(ResonatorMix& bridge, float* left, float* right, i
   }
 
   if (fed_ && has_high_modes_) couple(high_regions_, frames);
+  std::array<WeightedInput, kPianoKeys> forces;
+  std::size_t force_count = 0;
   for (int index = 0; index < kPianoKeys; ++index) {
     Key& key = keys_[index];
+    if (key.force != nullptr) forces[force_count++] = {key.force, 1};
     const float* low_input = input_for(index, low_regions_, key.low_force.data(), key.low_input, low_frames);
     if (low_input != nullptr || !key.low.is_asleep())
       key.low.mix_into(low_mix_, low_input, key.damper, low_frames);
@@ -109,7 +118,9 @@ void SympatheticBank::process(ResonatorMix& bridge, float* left, float* right, i
     }
     key.force = nullptr;
   }
-  duplex_.mix_into(bridge, fed_ ? whole_bridge_.data() : nullptr, 0, frames);
+  Block whole_bridge;
+  weighted_sum(std::span(forces).first(force_count), whole_bridge.data(), frames);
+  duplex_.mix_into(bridge, fed_ ? whole_bridge.data() : nullptr, 0, frames);
   bridge.finish(left, right, frames);
 
   Block low_left{}, low_right{};
@@ -120,7 +131,6 @@ void SympatheticBank::process(ResonatorMix& bridge, float* left, float* right, i
   if (!fed_) return;
   low_regions_ = {};
   if (has_high_modes_) high_regions_ = {};
-  whole_bridge_ = {};
   fed_ = false;
 }
 

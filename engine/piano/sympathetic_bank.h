@@ -19,7 +19,8 @@ class SympatheticBank {
   void set_damper(int key, float amount) noexcept { keys_[key].damper = amount; }
   void bend(int key, double ratio) noexcept;
 
-  /// Adds a key's force on the bridge for the coming process(). It must stay unchanged until then.
+  /// Adds a key's force on the bridge for the coming process(). It must be a whole tick long, and stay
+  /// unchanged until then.
   void feed(int key, const float* force, int frames) noexcept;
 
   /// A knock shakes the bridge near its key, and with it every string that is free.
@@ -61,7 +62,6 @@ class SympatheticBank {
   ResonatorMix low_mix_;
   Upsampler left_upsampler_, right_upsampler_;
   Regions low_regions_{}, high_regions_{};
-  Block whole_bridge_{};
   std::array<float, kBridgeRegions> jolts_{};
   float jolt_decay_;
   std::vector<float> brush_impulses_;
