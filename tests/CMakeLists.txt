@@ -12,6 +12,14 @@ target_compile_options(aliquot_test_support PUBLIC -O1)
 target_compile_definitions(aliquot_test_support PUBLIC
   ALIQUOT_SOURCE_DIR="${PROJECT_SOURCE_DIR}" ALIQUOT_PROGRAM="$<TARGET_FILE:aliquot>")
 
+set(test_properties TIMEOUT 300)
+if(ALIQUOT_SANITIZE MATCHES thread)
+  set(test_properties TIMEOUT 1800 ENVIRONMENT TSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/support/races.supp)
+elseif(ALIQUOT_SANITIZE)
+  set(test_properties TIMEOUT 1800
+    ENVIRONMENT LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/support/leaks.supp:print_suppressions=0)
+endif()
+
 foreach(suite IN LISTS suites)
   file(GLOB sources CONFIGURE_DEPENDS ${suite}/*.cpp)
   if(sources)
@@ -20,7 +28,7 @@ foreach(suite IN LISTS suites)
     target_link_libraries(${name} PRIVATE aliquot_test_support GTest::gtest_main)
     set_target_properties(${name} PROPERTIES RUNTIME_OUTPUT_DIRECTORY ${CMAKE_CURRENT_BINARY_DIR})
     add_dependencies(${name} aliquot)
-    gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST PROPERTIES TIMEOUT 300)
+    gtest_discover_tests(${name} DISCOVERY_MODE PRE_TEST PROPERTIES ${test_properties})
   endif()
 endforeach()
 
