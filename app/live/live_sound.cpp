@@ -2,6 +2,7 @@
 
 #include <utility>
 
+#include "app/background_thread.h"
 #include "design/preset/compile.h"
 
 namespace aliquot {
@@ -17,6 +18,7 @@ LiveSound::LiveSound(std::shared_ptr<const Preset> preset, double likely_rate_hz
       report_(std::move(report)),
       compiler_([this, likely_rate_hz](const std::stop_token& stop) {
         prepare_ahead(likely_rate_hz);
+        run_in_background();
         follow_changes(stop);
       }) {}
 

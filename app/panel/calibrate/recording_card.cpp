@@ -26,12 +26,13 @@ std::vector<int> keys_to_record(InstrumentKind kind, int spacing) {
   return keys;
 }
 
-const char* instruction_for(NoteRecorder::Phase phase) {
+const char* instruction_for(NoteRecorder::Phase phase, InstrumentKind kind) {
   switch (phase) {
     case NoteRecorder::Phase::kMeasuringNoise:
       return "Keep still: listening to the room.";
     case NoteRecorder::Phase::kWaitingForNote:
-      return "Play it now, without the pedal, and hold it.";
+      return kind == InstrumentKind::kPiano ? "Play it now, without the pedal, and hold it."
+                                            : "Pluck it now, at its lowest fret, and let it ring.";
     case NoteRecorder::Phase::kRecording:
       return "Recording. Keep holding it.";
     case NoteRecorder::Phase::kWaitingForQuiet:
@@ -141,7 +142,7 @@ void RecordingCard::draw_prompt() {
               {0.5F, 0.5F});
     workspace_.marked_key = prompt.key;
   }
-  draw_text({x, stage.y + 112}, instruction_for(phase), colour::kIvory, Font::kBody, {0.5F, 0.5F});
+  draw_text({x, stage.y + 112}, instruction_for(phase, kind_), colour::kIvory, Font::kBody, {0.5F, 0.5F});
   paragraph(remark_);
 }
 

@@ -1,14 +1,11 @@
 #include "app/panel/model/job.h"
 
-#include <sys/resource.h>
-#include <unistd.h>
-
 #include <utility>
+
+#include "app/background_thread.h"
 
 namespace aliquot::panel {
 namespace {
-
-constexpr int kNiceness = 10;
 
 /// No std::exception, so that work which passes over a bad file does not pass over this.
 struct Cancelled {};
@@ -22,7 +19,7 @@ void Job::start(std::string label, std::function<Ending(const Progress&)> work) 
   is_done_ = false;
   ending_ = {};
   thread_ = std::jthread([this, work = std::move(work)](const std::stop_token& stop) {
-    setpriority(PRIO_PROCESS, gettid(), kNiceness);
+    run_in_background();
     try {
       ending_ = work([&](const std::string& step, double fraction) {
         if (stop.stop_requested()) throw Cancelled();

@@ -108,8 +108,8 @@ void draw_text(ImVec2 at, std::string text, ImU32 colour, Font face, ImVec2 anch
     text = std::string(text.c_str(), end) + "…";
   }
   const ImVec2 size = ImGui::CalcTextSize(text.c_str());
-  ImGui::GetWindowDrawList()->AddText({at.x - anchor.x * size.x, at.y - anchor.y * size.y}, colour,
-                                      text.c_str());
+  ImGui::GetWindowDrawList()->AddText({at.x - anchor.x * size.x, at.y - anchor.y * size.y},
+                                      ImGui::GetColorU32(colour), text.c_str());
   ImGui::PopFont();
 }
 

@@ -54,6 +54,8 @@ class PlayView final : public View {
                      is_chosen, is_broken ? preset.error : preset.description)) {
           workspace_.later([this, name = preset.name] { choose_preset(workspace_, name); });
         }
+        if (is_chosen && std::exchange(scrolled_to_, preset.name) != preset.name && !ImGui::IsWindowHovered())
+          ImGui::SetScrollHereY();
       }
     }
     ImGui::SetCursorScreenPos(foot.min());
@@ -177,6 +179,7 @@ class PlayView final : public View {
 
   Workspace& workspace_;
   StringsView strings_;
+  std::string scrolled_to_;
   std::vector<double> window_ = hann_window(Meters::kHistoryFrames);
   std::vector<Point> spectrum_{kSpectrumPoints, {0, kSpectrumFloorDb}};
   std::optional<double> sought_s_;

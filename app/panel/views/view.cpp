@@ -13,8 +13,8 @@ void draw_job(Job& job) {
             Font::kBody, {1, 0.5F});
   Rect bar = line.cut_bottom(5);
   ImGui::GetWindowDrawList()->AddRectFilled(bar.min(), bar.max(), colour::kControl, 2);
-  ImGui::GetWindowDrawList()->AddRectFilled(bar.min(), bar.cut_left(bar.width * job.fraction()).max(),
-                                            colour::kBrass, 2);
+  const Rect done = bar.cut_left(bar.width * job.fraction());
+  ImGui::GetWindowDrawList()->AddRectFilled(done.min(), done.max(), colour::kBrass, 2);
   ImGui::SetCursorScreenPos(cancel.min());
   if (button("Cancel", "Stop this work; nothing is changed", Look::kPlain, cancel.width)) job.cancel();
 }

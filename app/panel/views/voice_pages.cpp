@@ -163,6 +163,11 @@ void TuningPage::follow(const Draft& draft) {
 }
 
 void TuningPage::draw(Workspace& workspace, Rect area) {
+  const auto draw_rows = [&workspace](bool of_neck) {
+    for (const ParameterInfo* row : rows_of_group(workspace, "Tuning")) {
+      if (row->suits(InstrumentKind::kPiano) != of_neck) draw_parameter(workspace, *row);
+    }
+  };
   {
     const Card card("Tuning", area.cut_left(340, kGap));
     const std::vector<std::string_view> names = tuning_names();
@@ -172,7 +177,11 @@ void TuningPage::draw(Workspace& workspace, Rect area) {
                "measured instrument's pitches. The rest are historical.");
     if (picked) workspace.edit([&](Draft& draft) { draft.tuning.choose(std::string(names[*picked])); });
     draw_scala_files(workspace);
-    draw_group(workspace, "Tuning");
+    draw_rows(/*of_neck=*/false);
+  }
+  if (workspace.kind() == InstrumentKind::kGuitar) {
+    const Card card("Strings and capo", area.cut_left(320, kGap));
+    draw_rows(/*of_neck=*/true);
   }
   const Card card("Each key's first partial", area);
   workspace.attempt([&] { follow(workspace.draft()); });
