@@ -162,6 +162,25 @@ TEST_F(Soak, RandomPlayingStaysInRangeWithoutAllocatingAndDiesAway) {
       rounds * kPassagesInRound, loudest.output, loudest.instrument, longest_limiting_s, longest_ring_s);
 }
 
+TEST_F(Soak, RevoicingInTheThickOfPlayingStaysInRangeWithoutAllocating) {
+  constexpr int kChangesInRound = 4;
+  const int rounds = std::max(presets.count(), from_environment("ALIQUOT_SOAK_SECONDS", 0) / 60);
+  for (int round = 0; round < rounds && !HasFailure(); ++round) {
+    presets.change_preset();
+    for (int change = 0; change <= kChangesInRound; ++change, presets.change_voicing()) {
+      control.hand_over(compile(presets.current(), rate_hz));
+      midi.favour(std::max(presets.current().voicing.get_integer(Parameter::kChannel) - 1, 0));
+      run(0.3, 4 * kGesturesPerS);
+    }
+    SCOPED_TRACE(fmt::format("round {}: {}", round, presets.describe()));
+    expect_decay_without_input(2);
+    EXPECT_EQ(bad_frames + readings.overflowed_frames, 0);
+    EXPECT_EQ(heap_calls, 0);
+  }
+  EXPECT_GT(readings.take_overs, rounds);
+  fmt::print("{} of {} changes took the notes over\n", readings.take_overs, rounds * kChangesInRound);
+}
+
 TEST(HeapCalls, PlainArrayAndAlignedFormsAreAllCounted) {
   static void* volatile escaped = nullptr;  // Or the compiler may leave the calls out.
   EXPECT_EQ(count_heap_calls([] { escaped = std::make_unique<int>().get(); }), 2);
