@@ -16,6 +16,7 @@ set(test_properties TIMEOUT 300)
 if(ALIQUOT_SANITIZE MATCHES thread)
   set(test_properties TIMEOUT 1800 ENVIRONMENT TSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/support/races.supp)
 elseif(ALIQUOT_SANITIZE)
+  target_sources(aliquot PRIVATE support/sanitized/keep_libraries.cpp)
   set(test_properties TIMEOUT 1800
     ENVIRONMENT LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/support/leaks.supp:print_suppressions=0)
 endif()

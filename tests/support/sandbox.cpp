@@ -105,13 +105,15 @@ int Process::wait(double patience_s) {
 std::string Process::output() const { return read_binary_file(output_file_, kMaxTextFileBytes); }
 std::string Process::errors() const { return read_binary_file(error_file_, kMaxTextFileBytes); }
 
-bool Process::says(const std::string& text, int times) const {
-  return eventually([&] {
-    const std::string said = errors();
-    int count = 0;
-    for (std::size_t at = said.find(text); at != std::string::npos; at = said.find(text, at + 1)) ++count;
-    return count >= times;
-  });
+bool Process::says(const std::string& text, int times, double patience_s) const {
+  return eventually(
+      [&] {
+        const std::string said = errors();
+        int count = 0;
+        for (std::size_t at = said.find(text); at != std::string::npos; at = said.find(text, at + 1)) ++count;
+        return count >= times;
+      },
+      patience_s);
 }
 
 Sandbox::Sandbox() {

@@ -37,7 +37,7 @@ class Process {
   std::string errors() const;
 
   /// Waits until stderr has had `text` that many times.
-  bool says(const std::string& text, int times = 1) const;
+  bool says(const std::string& text, int times = 1, double patience_s = 30) const;
 
  private:
   int id_ = 0;

@@ -18,6 +18,8 @@ struct Place {
 };
 inline constexpr Place kCalibrateButton{385, 553};
 
+inline constexpr double kPatienceWithAFitS = 250;
+
 /// Drives the real window under Xvfb.
 class PanelWindow : public testing::Test {
  protected:

@@ -74,12 +74,12 @@ TEST_F(PanelInput, FitsKnocksToTheBodyAndTheStrings) {
   drop("down.wav");
   shoot("question");
   click(kSecondAnswerButton);
-  ASSERT_TRUE(program_->says("The body has")) << program_->errors();
+  ASSERT_TRUE(program_->says("The body has", 1, kPatienceWithAFitS)) << program_->errors();
   click(kResponseButton);
   shoot("part");
   click(kSecondAnswerButton);
   for (const char* knock : {"up.wav", "down.wav"}) enter(sandbox_ / knock);
-  ASSERT_TRUE(program_->says("The sympathetic bank has")) << program_->errors();
+  ASSERT_TRUE(program_->says("The sympathetic bank has", 1, kPatienceWithAFitS)) << program_->errors();
   sleep_seconds(1);
   shoot("knocks");
 

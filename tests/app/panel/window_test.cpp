@@ -58,9 +58,7 @@ TEST_F(PanelWindow, PlaysRecordsCalibratesSavesAndRemembers) {
   click(kUseFolderButton);
   ASSERT_TRUE(program_->says("found 2 notes")) << program_->errors();
   click(kCalibrateButton);
-  ASSERT_TRUE(
-      eventually([this] { return program_->errors().find("calibrated from") != std::string::npos; }, 200))
-      << program_->errors();
+  ASSERT_TRUE(program_->says("calibrated from", 1, kPatienceWithAFitS)) << program_->errors();
   ASSERT_TRUE(has_title("my-notes*"));
   press("ctrl+s");
   enter("parlour");
