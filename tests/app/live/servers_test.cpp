@@ -136,7 +136,8 @@ TEST_F(LivePlay, EndsThoughTheServerIsFrozen) {
 TEST_F(LivePlay, OutlivesARestartOfPulseAudio) {
   SKIP_WITHOUT_PROGRAM("pulseaudio");
   Process& server = sandbox_.start_pulseaudio();
-  start({"--midi-file", kDemo});
+  // Callbacks can race only if they are quicker than real time, which under a sanitizer the grand is not.
+  start({"--midi-file", kDemo, "--preset", "textbook", "--set", "resonance=0", "--dry"});
   EXPECT_THAT(program_->errors(), HasSubstr("8.0 ms"));
   ASSERT_TRUE(records_sound());
   const double seconds_before = take().seconds();
