@@ -62,6 +62,7 @@ void Piano::warm_up() noexcept {
 }
 
 void Piano::note_on(int channel, int note, float velocity) noexcept {
+  silent_ticks_ = 0;
   const float bend = bends_[channel];
   int key = action_.key_held_by(channel, note);
   if (key < 0) {
@@ -91,6 +92,7 @@ void Piano::note_on(int channel, int note, float velocity) noexcept {
 }
 
 void Piano::note_off(int channel, int note, float velocity) noexcept {
+  silent_ticks_ = 0;
   const int key = action_.release(channel, note);
   if (key < 0) return;
   dampers_[key].set_release_velocity(velocity);
@@ -105,6 +107,7 @@ void Piano::release_keys(int channel) noexcept {
 }
 
 void Piano::set_pedal(Pedal pedal, float depth) noexcept {
+  silent_ticks_ = 0;
   if (std::exchange(pedals_[static_cast<int>(pedal)], depth) == depth) return;
   if (pedal == Pedal::kSustain) move_sustain(depth);
   if (pedal == Pedal::kSostenuto) action_.set_sostenuto(depth);
@@ -123,7 +126,10 @@ void Piano::move_sustain(float depth) noexcept {
   }
 }
 
-void Piano::set_bend(int channel, float semitones) noexcept { bends_[channel] = semitones; }
+void Piano::set_bend(int channel, float semitones) noexcept {
+  silent_ticks_ = 0;
+  bends_[channel] = semitones;
+}
 
 float Piano::wanted_semitones(int key) const noexcept {
   constexpr float kWidestBend = 24;
@@ -140,6 +146,7 @@ bool Piano::bend_key(int key, float semitones) noexcept {
 }
 
 void Piano::reset() noexcept {
+  silent_ticks_ = 0;
   action_.release_all();
   for (int key = 0; key < kPianoKeys; ++key) {
     voices_[key].reset();
@@ -209,6 +216,10 @@ void Piano::prune(int key) noexcept {
 }
 
 void Piano::tick() noexcept {
+  if (is_at_rest()) {
+    ++ticks_;
+    return;
+  }
   move_dampers();
   diffuse_.tick();
   // Retuning is dear, so a wide chord takes a few ticks to follow the wheel.
@@ -226,6 +237,7 @@ void Piano::tick() noexcept {
     board_.prune(kInaudible);
   }
   for (int key = turn; key < kPianoKeys; key += ticks_per_prune_) prune(key);
+  silent_ticks_ = is_silent() ? silent_ticks_ + 1 : 0;
 }
 
 void Piano::process(float* left, float* right, int frames) noexcept {
@@ -257,6 +269,7 @@ void Piano::process(float* left, float* right, int frames) noexcept {
 }
 
 bool Piano::is_silent() const noexcept {
+  if (is_at_rest()) return true;
   const auto rings = [](const KeyVoice& voice) { return voice.string_rings() || voice.knock_rings(); };
   return ticks_ >= busy_until_tick_ && std::ranges::none_of(voices_, rings) && diffuse_.is_silent() &&
          sympathetic_.is_silent() && board_.is_silent();

@@ -43,6 +43,9 @@ class Piano final : public Instrument {
     float string_semitones = 0, sympathetic_semitones = 0;
   };
 
+  /// Once every key has had its turn in silence, a tick has nothing to do until the next event.
+  bool is_at_rest() const noexcept { return silent_ticks_ > ticks_per_prune_; }
+
   void warm_up() noexcept;
   float wanted_semitones(int key) const noexcept;
   bool bend_key(int key, float semitones) noexcept;
@@ -70,6 +73,7 @@ class Piano final : public Instrument {
   long busy_until_tick_ = 0;
   int next_key_to_bend_ = 0;
   int ticks_per_prune_;
+  int silent_ticks_ = 0;
   float masking_floor_ = 0;
 };
 

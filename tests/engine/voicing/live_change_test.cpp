@@ -117,6 +117,13 @@ TEST_P(LiveChange, KeysPedalAndWheelKeepTheirHold) {
 
 INSTANTIATE_TEST_SUITE_P(Instruments, LiveChange, testing::Values("grand", "nylon"));
 
+TEST(AWholePiano, IsRetunedWithEveryStringRinging) {
+  Performance all;
+  for (int key = 21; key <= 108; ++key) all.press(0, key, key == 69 ? 110 : 20);
+  const Audio audio = all.change(0.1, dry_preset("grand", {"a4_hz=452"})).render(dry_preset("grand"), 0.8);
+  EXPECT_GT(tone_db(audio, 452, 0.2, 0.8), tone_db(audio, 440, 0.2, 0.8) + 15);
+}
+
 TEST(AnotherInstrument, LeavesRingingNotesAsTheyWere) {
   for (const auto& [first, second] : {std::pair("grand", "upright"), {"nylon", "steel"}}) {
     Performance performance = Performance().press(0, 57, 80);
