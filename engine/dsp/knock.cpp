@@ -16,6 +16,15 @@ Knock::Knock(const KnockModel& model) : modes(model.modes), impulses_(model.mode
     diffuse_band_positions_[band] = touch_band_position(diffuse_band_hz(band));
 }
 
+void Knock::prefetch(const KnockModel& model) const noexcept {
+  aliquot::prefetch(model.touch);
+  aliquot::prefetch(model.band_positions);
+  aliquot::prefetch(starts_);
+  aliquot::prefetch(impulses_);
+  aliquot::prefetch(model.diffuse);
+  modes.prefetch();
+}
+
 void Knock::strike(const KnockModel& model, const TouchGainsDb& touch_db, float gain, float variation,
                    DiffuseNoise& diffuse, Random& random) noexcept {
   std::array<float, kTouchBands + 1> gains{};

@@ -26,6 +26,8 @@ class Knock {
   void strike(const KnockModel& model, const TouchGainsDb& touch_db, float gain, float variation,
               DiffuseNoise& diffuse, Random& random) noexcept;
 
+  void prefetch(const KnockModel& model) const noexcept;
+
   ResonatorBank modes;
 
  private:

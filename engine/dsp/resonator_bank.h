@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "engine/constants.h"
+#include "engine/dsp/prefetch.h"
 
 namespace aliquot {
 
@@ -91,6 +92,7 @@ class ResonatorBank {
   /// Gives each resonator the phase, and `gain` times the amplitude, of the one with its id in `other`.
   void copy_state(const ResonatorBank& other, float gain = 1) noexcept;
 
+  void prefetch() const noexcept { aliquot::prefetch(packs_); }
   bool is_asleep() const noexcept { return awake_packs_ == 0; }
   std::size_t size() const noexcept { return members_.size(); }
 

@@ -31,6 +31,9 @@ KeyVoice::KeyVoice(const KeyModel& model, double rate_hz)
       knock_(model.knock) {}
 
 void KeyVoice::strike(const Blow& blow, DiffuseNoise& diffuse, Random& random) noexcept {
+  prefetch(std::span(this, 1));
+  prefetch(model_->touch);
+  knock_.prefetch(model_->knock);
   if (string_rings_) absorb_ringing(blow.speed_m_s);
   const float speed_scatter = std::exp(kSpeedScatter * blow.variation * random.bipolar());
   const float felt_octaves =
