@@ -12,6 +12,7 @@ endif()
 
 option(ALIQUOT_BUILD_TESTS "Build the tests" ON)
 option(ALIQUOT_WARNINGS_AS_ERRORS "Fail on compiler warnings in the source" OFF)
+option(ALIQUOT_UNITY "Compile each folder as one unit, which halves a clean build" ON)
 option(ALIQUOT_FUZZ "Build the fuzzer, and everything with sanitizers (needs Clang)" OFF)
 option(ALIQUOT_BUILD_BENCHMARKS "Build the benchmarks of the SIMD kernels" OFF)
 set(ALIQUOT_SANITIZE "" CACHE STRING "Sanitizers to build everything with: address,undefined or thread")

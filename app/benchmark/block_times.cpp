@@ -5,8 +5,8 @@
 #include <ctime>
 #include <numeric>
 
-#include "design/preset/compile.h"
-#include "engine/synth.h"
+#include "design/compile/compile.h"
+#include "engine/synth/synth.h"
 
 namespace aliquot {
 namespace {

@@ -3,7 +3,7 @@
 #include <span>
 #include <vector>
 
-#include "app/files/midi_writer.h"
+#include "app/media/midi_writer.h"
 
 namespace aliquot {
 

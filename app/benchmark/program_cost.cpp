@@ -9,7 +9,7 @@
 
 #include <cstring>
 
-#include "app/devices/clock.h"
+#include "app/media/clock.h"
 
 namespace aliquot {
 namespace {

@@ -3,11 +3,11 @@
 #include <fmt/core.h>
 
 #include "app/calibration/calibration_report.h"
-#include "app/files/pending_file.h"
-#include "app/files/sound_file.h"
+#include "app/media/pending_file.h"
+#include "app/media/sound_file.h"
+#include "design/base/input_error.h"
+#include "design/base/text_file.h"
 #include "design/calibration/input/find_notes.h"
-#include "design/io/input_error.h"
-#include "design/io/text_file.h"
 
 namespace aliquot {
 namespace {

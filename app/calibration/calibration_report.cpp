@@ -7,9 +7,9 @@
 #include <mutex>
 
 #include "app/calibration/note_player.h"
-#include "app/files/sound_file.h"
-#include "design/io/text_file.h"
-#include "design/parallel_for.h"
+#include "app/media/sound_file.h"
+#include "design/base/parallel_for.h"
+#include "design/base/text_file.h"
 #include "design/report/report.h"
 #include "design/report/spectrogram.h"
 

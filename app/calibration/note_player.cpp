@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "design/analysis/resample.h"
-#include "design/preset/compile.h"
+#include "design/compile/compile.h"
+#include "design/math/resample.h"
 
 namespace aliquot {
 namespace {

@@ -2,9 +2,9 @@
 
 #include <mutex>
 
-#include "design/analysis/audio.h"
+#include "design/math/audio.h"
 #include "design/preset/preset.h"
-#include "engine/synth.h"
+#include "engine/synth/synth.h"
 
 namespace aliquot {
 

@@ -8,10 +8,10 @@
 #include "app/benchmark/program_cost.h"
 #include "app/cli/simd_flag.h"
 #include "app/cli/terminal.h"
-#include "app/files/demos.h"
-#include "app/files/midi_piece.h"
-#include "app/files/paths.h"
-#include "design/io/text_file.h"
+#include "app/media/demos.h"
+#include "app/media/midi_piece.h"
+#include "app/media/paths.h"
+#include "design/base/text_file.h"
 #include "design/preset/preset.h"
 
 namespace aliquot {

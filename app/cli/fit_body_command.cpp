@@ -4,13 +4,13 @@
 #include <cmath>
 
 #include "app/cli/fit_command.h"
-#include "design/analysis/bands.h"
-#include "design/analysis/fft.h"
-#include "design/body/conversion.h"
-#include "design/body/time_fit.h"
-#include "design/filters/iir_fit.h"
-#include "design/io/input_error.h"
-#include "design/io/measurement_tables.h"
+#include "design/base/input_error.h"
+#include "design/fit/conversion.h"
+#include "design/fit/measurement_tables.h"
+#include "design/fit/time_fit.h"
+#include "design/math/bands.h"
+#include "design/math/fft.h"
+#include "design/math/iir_fit.h"
 #include "design/report/response_plots.h"
 
 namespace aliquot {

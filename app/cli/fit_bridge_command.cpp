@@ -2,9 +2,9 @@
 #include <cmath>
 
 #include "app/cli/fit_command.h"
-#include "design/body/bridge_fit.h"
-#include "design/io/input_error.h"
-#include "design/io/measurement_tables.h"
+#include "design/base/input_error.h"
+#include "design/fit/bridge_fit.h"
+#include "design/fit/measurement_tables.h"
 #include "design/report/response_plots.h"
 
 namespace aliquot {

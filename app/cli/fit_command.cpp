@@ -4,11 +4,11 @@
 
 #include <algorithm>
 
-#include "app/files/paths.h"
-#include "app/files/sound_file.h"
-#include "design/io/input_error.h"
-#include "design/io/measurement_tables.h"
-#include "design/io/text_file.h"
+#include "app/media/paths.h"
+#include "app/media/sound_file.h"
+#include "design/base/input_error.h"
+#include "design/base/text_file.h"
+#include "design/fit/measurement_tables.h"
 
 namespace aliquot {
 namespace {

@@ -5,8 +5,8 @@
 
 #include "app/cli/command.h"
 #include "app/cli/fit_findings.h"
-#include "design/analysis/response.h"
-#include "design/body/body_design.h"
+#include "design/fit/body_design.h"
+#include "design/math/response.h"
 #include "design/preset/preset.h"
 
 namespace aliquot {

@@ -4,10 +4,10 @@
 #include <cmath>
 
 #include "app/cli/fit_command.h"
-#include "design/calibration/set_decay.h"
-#include "design/filters/loop_filter.h"
-#include "design/io/input_error.h"
-#include "design/io/measurement_tables.h"
+#include "design/base/input_error.h"
+#include "design/fit/measurement_tables.h"
+#include "design/fit/set_decay.h"
+#include "design/math/loop_filter.h"
 
 namespace aliquot {
 namespace {

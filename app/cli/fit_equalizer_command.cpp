@@ -1,8 +1,8 @@
 #include <algorithm>
 
 #include "app/cli/fit_command.h"
-#include "design/analysis/fft.h"
-#include "design/body/equalizer.h"
+#include "design/fit/equalizer.h"
+#include "design/math/fft.h"
 #include "design/report/response_plots.h"
 
 namespace aliquot {

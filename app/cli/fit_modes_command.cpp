@@ -4,12 +4,12 @@
 #include <cmath>
 
 #include "app/cli/fit_command.h"
-#include "design/analysis/bands.h"
-#include "design/body/factoring.h"
-#include "design/body/mode_finder.h"
-#include "design/body/time_fit.h"
-#include "design/io/input_error.h"
-#include "design/io/text_file.h"
+#include "design/base/input_error.h"
+#include "design/base/text_file.h"
+#include "design/fit/factoring.h"
+#include "design/fit/mode_finder.h"
+#include "design/fit/time_fit.h"
+#include "design/math/bands.h"
 #include "design/report/response_plots.h"
 
 namespace aliquot {

@@ -3,8 +3,8 @@
 
 #include "app/cli/fit_command.h"
 #include "app/cli/terminal.h"
-#include "design/analysis/bands.h"
-#include "design/body/pedal_fit.h"
+#include "design/fit/pedal_fit.h"
+#include "design/math/bands.h"
 #include "design/report/response_plots.h"
 
 namespace aliquot {

@@ -7,9 +7,9 @@
 #include "app/cli/simd_flag.h"
 #include "app/cli/sound_flags.h"
 #include "app/cli/terminal.h"
-#include "app/devices/clock.h"
-#include "app/files/adapt_to_piece.h"
-#include "app/files/sound_writer.h"
+#include "app/media/adapt_to_piece.h"
+#include "app/media/clock.h"
+#include "app/media/sound_writer.h"
 #include "design/preset/preset.h"
 
 namespace aliquot {

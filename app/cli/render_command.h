@@ -1,6 +1,6 @@
 #pragma once
 
-#include "app/files/render.h"
+#include "app/media/render.h"
 
 namespace aliquot {
 

@@ -2,8 +2,8 @@
 
 #include <hwy/targets.h>
 
-#include "design/io/input_error.h"
-#include "design/io/text_file.h"
+#include "design/base/input_error.h"
+#include "design/base/text_file.h"
 
 namespace aliquot {
 

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "app/cli/terminal.h"
-#include "design/preset/compile.h"
+#include "design/compile/compile.h"
 
 namespace aliquot {
 

@@ -3,12 +3,12 @@
 #include <fmt/core.h>
 
 #include "app/cli/terminal.h"
-#include "app/devices/clock.h"
-#include "app/files/adapt_to_piece.h"
-#include "app/files/midi_piece.h"
-#include "app/files/piece_renderer.h"
-#include "app/files/sound_writer.h"
 #include "app/live/live_session.h"
+#include "app/media/adapt_to_piece.h"
+#include "app/media/clock.h"
+#include "app/media/midi_piece.h"
+#include "app/media/piece_renderer.h"
+#include "app/media/sound_writer.h"
 #include "design/preset/preset.h"
 
 namespace aliquot {

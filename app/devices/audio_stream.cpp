@@ -8,9 +8,9 @@
 #include <algorithm>
 #include <thread>
 
-#include "app/devices/clock.h"
 #include "app/devices/stream_watchdog.h"
-#include "app/files/paths.h"
+#include "app/media/clock.h"
+#include "app/media/paths.h"
 
 #if defined(RTAUDIO_VERSION_MAJOR) && RTAUDIO_VERSION_MAJOR >= 6
 #define ALIQUOT_RTAUDIO_6 1

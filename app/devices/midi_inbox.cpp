@@ -1,6 +1,6 @@
 #include "app/devices/midi_inbox.h"
 
-#include "app/files/midi_track.h"
+#include "app/media/midi_track.h"
 
 namespace aliquot {
 namespace {

@@ -6,8 +6,8 @@
 #include <span>
 
 #include "app/lock_free_queue.h"
-#include "engine/constants.h"
-#include "engine/midi_message.h"
+#include "engine/core/constants.h"
+#include "engine/core/midi_message.h"
 
 namespace aliquot {
 

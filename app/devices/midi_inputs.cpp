@@ -7,8 +7,8 @@
 #include <algorithm>
 
 #include "app/devices/jack_watch.h"
-#include "app/files/midi_track.h"
-#include "app/files/paths.h"
+#include "app/media/midi_track.h"
+#include "app/media/paths.h"
 #include "engine/midi/system_exclusive.h"
 
 namespace aliquot {

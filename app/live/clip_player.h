@@ -3,7 +3,7 @@
 #include <algorithm>
 
 #include "app/live/handover.h"
-#include "design/analysis/audio.h"
+#include "design/math/audio.h"
 
 namespace aliquot {
 

@@ -3,7 +3,7 @@
 #include <utility>
 
 #include "app/background_thread.h"
-#include "design/preset/compile.h"
+#include "design/compile/compile.h"
 
 namespace aliquot {
 namespace {

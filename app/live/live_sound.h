@@ -7,7 +7,7 @@
 #include <string>
 #include <thread>
 
-#include "engine/synth.h"
+#include "engine/synth/synth.h"
 
 namespace aliquot {
 

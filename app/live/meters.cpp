@@ -1,6 +1,6 @@
 #include "app/live/meters.h"
 
-#include "app/files/peak.h"
+#include "engine/dsp/peak.h"
 
 namespace aliquot {
 namespace {

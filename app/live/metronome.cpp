@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "engine/constants.h"
+#include "engine/core/constants.h"
 
 namespace aliquot {
 namespace {

@@ -4,8 +4,8 @@
 #include <vector>
 
 #include "app/devices/midi_inbox.h"
-#include "app/files/midi_writer.h"
 #include "app/live/handover.h"
+#include "app/media/midi_writer.h"
 
 namespace aliquot {
 

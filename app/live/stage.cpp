@@ -4,7 +4,7 @@
 
 #include <utility>
 
-#include "app/devices/clock.h"
+#include "app/media/clock.h"
 
 namespace aliquot {
 

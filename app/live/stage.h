@@ -3,7 +3,7 @@
 #include <mutex>
 
 #include "app/devices/device_keeper.h"
-#include "app/files/recorder.h"
+#include "app/devices/recorder.h"
 #include "app/live/clip_player.h"
 #include "app/live/live_sound.h"
 #include "app/live/meters.h"

@@ -4,9 +4,9 @@
 
 #include <algorithm>
 
-#include "app/files/adapt_to_piece.h"
-#include "app/files/paths.h"
-#include "app/files/render.h"
+#include "app/media/adapt_to_piece.h"
+#include "app/media/paths.h"
+#include "app/media/render.h"
 
 namespace aliquot::panel {
 namespace {

@@ -3,8 +3,8 @@
 #include <GLFW/glfw3.h>
 
 #include "app/cli/terminal.h"
-#include "app/devices/clock.h"
-#include "app/files/paths.h"
+#include "app/media/clock.h"
+#include "app/media/paths.h"
 #include "app/panel/actions.h"
 #include "app/panel/ui/window.h"
 #include "app/panel/views/keyboard_view.h"

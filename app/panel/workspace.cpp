@@ -7,9 +7,9 @@
 #include <utility>
 
 #include "app/cli/terminal.h"
-#include "app/devices/clock.h"
-#include "app/files/adapt_to_piece.h"
-#include "design/io/text_file.h"
+#include "app/media/adapt_to_piece.h"
+#include "app/media/clock.h"
+#include "design/base/text_file.h"
 #include "engine/guitar/guitar.h"
 #include "engine/output/limiter.h"
 

@@ -5,11 +5,12 @@
 #include <algorithm>
 #include <tuple>
 
-#include "design/body/body_yaml.h"
-#include "design/guitar/guitar_yaml.h"
-#include "design/io/input_error.h"
-#include "design/io/text_file.h"
-#include "design/piano/piano_yaml.h"
+#include "design/base/input_error.h"
+#include "design/base/text_file.h"
+#include "design/preset/body_yaml.h"
+#include "design/preset/guitar_yaml.h"
+#include "design/preset/piano_yaml.h"
+#include "design/preset/tuning_yaml.h"
 #include "design/preset/yaml_node.h"
 #include "design/preset/yaml_writer.h"
 

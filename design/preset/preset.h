@@ -4,15 +4,15 @@
 #include <optional>
 #include <string>
 
-#include "design/body/body.h"
-#include "design/body/bridge.h"
-#include "design/body/commuted_body.h"
-#include "design/body/pedal_resonance.h"
-#include "design/guitar/guitar_description.h"
-#include "design/piano/piano_description.h"
+#include "design/instrument/body.h"
+#include "design/instrument/bridge.h"
+#include "design/instrument/commuted_body.h"
+#include "design/instrument/guitar_description.h"
+#include "design/instrument/pedal_resonance.h"
+#include "design/instrument/piano_description.h"
+#include "design/instrument/tuning.h"
+#include "design/instrument/voicing.h"
 #include "design/preset/preset_folders.h"
-#include "design/preset/voicing.h"
-#include "design/tuning/tuning.h"
 
 namespace aliquot {
 

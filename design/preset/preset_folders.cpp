@@ -6,8 +6,8 @@
 #include <cstdlib>
 #include <set>
 
-#include "design/io/input_error.h"
-#include "design/io/text_file.h"
+#include "design/base/input_error.h"
+#include "design/base/text_file.h"
 
 namespace aliquot {
 namespace {

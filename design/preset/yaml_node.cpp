@@ -11,8 +11,8 @@
 #include <set>
 #include <sstream>
 
-#include "design/io/input_error.h"
-#include "design/io/text_file.h"
+#include "design/base/input_error.h"
+#include "design/base/text_file.h"
 
 namespace aliquot {
 

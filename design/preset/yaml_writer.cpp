@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <utility>
 
-#include "design/io/text_file.h"
+#include "design/base/text_file.h"
 
 namespace aliquot {
 namespace {

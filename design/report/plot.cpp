@@ -6,7 +6,7 @@
 #include <array>
 #include <cmath>
 
-#include "design/io/text_file.h"
+#include "design/base/text_file.h"
 
 namespace aliquot {
 namespace {

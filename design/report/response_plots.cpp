@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "design/analysis/bands.h"
+#include "design/math/bands.h"
 
 namespace aliquot {
 

@@ -7,8 +7,8 @@
 #include <cmath>
 #include <stdexcept>
 
-#include "design/analysis/fft.h"
-#include "design/analysis/response.h"
+#include "design/math/fft.h"
+#include "design/math/response.h"
 
 namespace aliquot {
 namespace {

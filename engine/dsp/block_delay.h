@@ -4,7 +4,7 @@
 #include <span>
 #include <vector>
 
-#include "engine/constants.h"
+#include "engine/core/constants.h"
 
 namespace aliquot {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "engine/constants.h"
+#include "engine/core/constants.h"
 #include "engine/dsp/interpolation.h"
 
 #undef HWY_TARGET_INCLUDE

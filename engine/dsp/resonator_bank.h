@@ -5,7 +5,7 @@
 #include <span>
 #include <vector>
 
-#include "engine/constants.h"
+#include "engine/core/constants.h"
 #include "engine/dsp/prefetch.h"
 
 namespace aliquot {

@@ -3,7 +3,7 @@
 #include <array>
 #include <vector>
 
-#include "engine/constants.h"
+#include "engine/core/constants.h"
 
 namespace aliquot {
 

@@ -4,10 +4,10 @@
 #include <optional>
 #include <vector>
 
+#include "engine/core/glide.h"
 #include "engine/dsp/block_delay.h"
-#include "engine/dsp/waveguide_pack.h"
 #include "engine/guitar/guitar_model.h"
-#include "engine/output/glide.h"
+#include "engine/strings/waveguide_pack.h"
 
 namespace aliquot {
 

@@ -4,7 +4,7 @@
 #include <bitset>
 #include <span>
 
-#include "engine/constants.h"
+#include "engine/core/constants.h"
 
 namespace aliquot {
 

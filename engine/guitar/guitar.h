@@ -4,9 +4,9 @@
 #include <bitset>
 #include <cstdint>
 
+#include "engine/core/instrument.h"
 #include "engine/guitar/fingering.h"
 #include "engine/guitar/strummer.h"
-#include "engine/instrument.h"
 
 namespace aliquot {
 

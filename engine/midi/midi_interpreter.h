@@ -3,9 +3,9 @@
 #include <array>
 #include <cstdint>
 
-#include "engine/instrument.h"
+#include "engine/core/instrument.h"
+#include "engine/core/midi_message.h"
 #include "engine/midi/midi_settings.h"
-#include "engine/midi_message.h"
 
 namespace aliquot {
 

@@ -4,7 +4,7 @@
 #include <optional>
 #include <span>
 
-#include "engine/midi_message.h"
+#include "engine/core/midi_message.h"
 
 namespace aliquot {
 

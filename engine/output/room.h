@@ -1,6 +1,6 @@
 #pragma once
 
-#include "engine/output/glide.h"
+#include "engine/core/glide.h"
 #include "engine/output/output_settings.h"
 #include "engine/output/room_network.h"
 

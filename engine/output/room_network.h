@@ -2,8 +2,8 @@
 
 #include <array>
 
+#include "engine/core/glide.h"
 #include "engine/dsp/block_delay.h"
-#include "engine/output/glide.h"
 
 namespace aliquot {
 

@@ -3,7 +3,7 @@
 #include <array>
 #include <cstdint>
 
-#include "engine/constants.h"
+#include "engine/core/constants.h"
 
 namespace aliquot {
 

@@ -2,9 +2,9 @@
 
 #include <array>
 
-#include "engine/constants.h"
-#include "engine/dsp/touch.h"
+#include "engine/core/constants.h"
 #include "engine/piano/hammer.h"
+#include "engine/strings/touch.h"
 
 namespace aliquot {
 

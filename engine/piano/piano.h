@@ -3,14 +3,14 @@
 #include <array>
 #include <vector>
 
-#include "engine/dsp/waveguide_bank.h"
-#include "engine/instrument.h"
+#include "engine/core/instrument.h"
 #include "engine/piano/action.h"
 #include "engine/piano/damper.h"
 #include "engine/piano/key_voice.h"
 #include "engine/piano/pedal_motion.h"
 #include "engine/piano/piano_model.h"
 #include "engine/piano/sympathetic_bank.h"
+#include "engine/strings/waveguide_bank.h"
 
 namespace aliquot {
 

@@ -5,12 +5,12 @@
 #include <vector>
 
 #include "engine/dsp/diffuse_noise.h"
-#include "engine/dsp/knock.h"
 #include "engine/dsp/parallel_filter.h"
 #include "engine/dsp/resonator_bank.h"
-#include "engine/dsp/touch.h"
-#include "engine/dsp/waveguide.h"
 #include "engine/piano/hammer.h"
+#include "engine/strings/knock.h"
+#include "engine/strings/touch.h"
+#include "engine/strings/waveguide.h"
 
 namespace aliquot {
 

@@ -5,11 +5,11 @@
 #include <memory>
 #include <string>
 
-#include "design/strings/waveguide_design.h"
-#include "design/tuning/scala.h"
+#include "design/compile/waveguide_design.h"
+#include "design/instrument/scala.h"
 #include "engine/dsp/denormals.h"
-#include "engine/dsp/waveguide_bank.h"
 #include "engine/piano/blow_bank.h"
+#include "engine/strings/waveguide_bank.h"
 
 namespace aliquot {
 namespace {

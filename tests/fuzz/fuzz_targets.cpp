@@ -7,13 +7,13 @@
 #include <cstdlib>
 #include <map>
 
-#include "app/files/midi_piece.h"
+#include "app/media/midi_piece.h"
+#include "design/base/input_error.h"
+#include "design/base/text_file.h"
 #include "design/calibration/input/sfz.h"
-#include "design/io/input_error.h"
-#include "design/io/measurement_tables.h"
-#include "design/io/text_file.h"
-#include "design/preset/compile.h"
-#include "engine/synth.h"
+#include "design/compile/compile.h"
+#include "design/fit/measurement_tables.h"
+#include "engine/synth/synth.h"
 
 namespace aliquot {
 namespace {

@@ -5,9 +5,9 @@
 #include <map>
 
 #include "design/calibration/measure/note_spectrum.h"
-#include "design/preset/compile.h"
-#include "design/strings/decibels.h"
-#include "engine/synth.h"
+#include "design/compile/compile.h"
+#include "engine/core/decibels.h"
+#include "engine/synth/synth.h"
 
 namespace aliquot::test {
 namespace {

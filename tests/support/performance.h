@@ -5,9 +5,9 @@
 #include <string>
 #include <vector>
 
-#include "design/analysis/audio.h"
+#include "design/math/audio.h"
 #include "design/preset/preset.h"
-#include "engine/midi_message.h"
+#include "engine/core/midi_message.h"
 
 namespace aliquot::test {
 

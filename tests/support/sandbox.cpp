@@ -13,9 +13,9 @@
 #include <span>
 #include <thread>
 
-#include "app/devices/clock.h"
-#include "design/io/text_file.h"
-#include "engine/constants.h"
+#include "app/media/clock.h"
+#include "design/base/text_file.h"
+#include "engine/core/constants.h"
 
 namespace aliquot::test {
 namespace {

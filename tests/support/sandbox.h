@@ -6,7 +6,7 @@
 #include <string>
 #include <vector>
 
-#include "design/analysis/audio.h"
+#include "design/math/audio.h"
 #include "tests/support/shared_files.h"
 
 namespace aliquot::test {

@@ -4,11 +4,11 @@
 #include <cmath>
 
 #include "app/panel/ui/theme.h"
-#include "design/body/body_design.h"
-#include "design/filters/loop_filter.h"
-#include "design/piano/compile_piano.h"
+#include "design/compile/compile_piano.h"
+#include "design/fit/body_design.h"
+#include "design/math/loop_filter.h"
 #include "design/report/response_plots.h"
-#include "engine/dsp/waveguide.h"
+#include "engine/strings/waveguide.h"
 
 namespace aliquot::panel {
 namespace {

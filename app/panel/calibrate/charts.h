@@ -5,8 +5,8 @@
 #include <vector>
 
 #include "app/panel/ui/plot.h"
-#include "design/analysis/response.h"
 #include "design/calibration/calibrate.h"
+#include "design/math/response.h"
 
 namespace aliquot::panel {
 

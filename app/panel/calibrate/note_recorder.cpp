@@ -1,6 +1,6 @@
 #include "app/panel/calibrate/note_recorder.h"
 
-#include "app/files/peak.h"
+#include "engine/dsp/peak.h"
 
 namespace aliquot::panel {
 namespace {

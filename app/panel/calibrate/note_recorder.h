@@ -4,7 +4,7 @@
 #include <string>
 #include <vector>
 
-#include "design/analysis/audio.h"
+#include "design/math/audio.h"
 
 namespace aliquot::panel {
 

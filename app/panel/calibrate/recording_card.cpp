@@ -2,11 +2,11 @@
 
 #include <fmt/core.h>
 
-#include "app/files/paths.h"
-#include "app/files/peak.h"
-#include "app/files/sound_file.h"
+#include "app/media/paths.h"
+#include "app/media/sound_file.h"
 #include "app/panel/views/device_picker.h"
 #include "app/panel/views/keyboard_view.h"
+#include "engine/dsp/peak.h"
 
 namespace aliquot::panel {
 namespace {

@@ -6,12 +6,12 @@
 
 #include "app/calibration/calibration_report.h"
 #include "app/calibration/note_player.h"
-#include "app/files/sound_file.h"
+#include "app/media/sound_file.h"
 #include "app/panel/actions.h"
-#include "design/body/body_design.h"
-#include "design/body/pedal_fit.h"
+#include "design/base/text_file.h"
 #include "design/calibration/input/find_notes.h"
-#include "design/io/text_file.h"
+#include "design/fit/body_design.h"
+#include "design/fit/pedal_fit.h"
 
 namespace aliquot::panel {
 namespace {

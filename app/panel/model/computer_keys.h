@@ -3,7 +3,7 @@
 #include <functional>
 #include <map>
 
-#include "engine/midi_message.h"
+#include "engine/core/midi_message.h"
 
 namespace aliquot::panel {
 

@@ -3,9 +3,9 @@
 #include <optional>
 #include <string>
 
-#include "app/files/midi_piece.h"
 #include "app/live/piece_player.h"
-#include "design/preset/voicing.h"
+#include "app/media/midi_piece.h"
+#include "design/instrument/voicing.h"
 
 namespace aliquot::panel {
 

@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "app/files/midi_track.h"
+#include "app/media/midi_track.h"
 
 namespace aliquot::panel {
 namespace {

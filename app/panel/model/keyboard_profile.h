@@ -5,8 +5,8 @@
 #include <span>
 #include <vector>
 
-#include "design/preset/voicing.h"
-#include "engine/midi_message.h"
+#include "design/instrument/voicing.h"
+#include "engine/core/midi_message.h"
 
 namespace aliquot::panel {
 

@@ -2,15 +2,15 @@
 
 #include <algorithm>
 
-#include "app/files/midi_track.h"
-#include "app/files/paths.h"
+#include "app/media/midi_track.h"
+#include "app/media/paths.h"
 #include "app/panel/model/folders.h"
-#include "design/io/text_file.h"
+#include "design/base/text_file.h"
 
 namespace aliquot::panel {
 namespace {
 
-constexpr double kLeadInS = 0.25;
+constexpr double kCaptureLeadInS = 0.25;
 
 }  // namespace
 
@@ -38,7 +38,7 @@ void MidiCapture::hear(const Cue& cue) {
 void MidiCapture::begin_phrase(double now_s) {
   if (has_unwritten_notes_) write();
   file_ = unused_path(folder_ / (dated_name() + ".mid"));
-  start_s_ = now_s - kLeadInS;
+  start_s_ = now_s - kCaptureLeadInS;
   phrase_.clear();
   for (const auto& [number, message] : controllers_) phrase_.push_back({0, message});
 }

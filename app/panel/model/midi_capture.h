@@ -5,7 +5,7 @@
 #include <set>
 #include <vector>
 
-#include "app/files/midi_writer.h"
+#include "app/media/midi_writer.h"
 
 namespace aliquot::panel {
 

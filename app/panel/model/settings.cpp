@@ -2,9 +2,9 @@
 
 #include <fmt/core.h>
 
-#include "app/files/paths.h"
-#include "design/io/text_file.h"
-#include "design/preset/compile.h"
+#include "app/media/paths.h"
+#include "design/base/text_file.h"
+#include "design/compile/compile.h"
 #include "design/preset/yaml_node.h"
 #include "design/preset/yaml_writer.h"
 

@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "app/panel/model/folders.h"
-#include "design/io/text_file.h"
+#include "design/base/text_file.h"
 
 namespace aliquot::panel {
 

@@ -6,7 +6,7 @@
 #include <cmath>
 
 #include "app/panel/ui/widgets.h"
-#include "design/preset/voicing.h"
+#include "design/instrument/voicing.h"
 
 namespace aliquot::panel {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include "app/files/sound_file.h"
+#include "app/media/sound_file.h"
 #include "app/panel/actions.h"
 #include "app/panel/calibrate/note_table.h"
 #include "app/panel/calibrate/recording_card.h"

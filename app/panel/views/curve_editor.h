@@ -3,7 +3,7 @@
 #include <optional>
 
 #include "app/panel/ui/plot.h"
-#include "design/preset/curve.h"
+#include "design/math/curve.h"
 
 namespace aliquot::panel {
 

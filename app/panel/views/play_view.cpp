@@ -3,13 +3,13 @@
 #include <algorithm>
 #include <cmath>
 
-#include "app/files/demos.h"
-#include "app/files/peak.h"
+#include "app/media/demos.h"
 #include "app/panel/actions.h"
 #include "app/panel/ui/plot.h"
 #include "app/panel/views/strings_view.h"
 #include "app/panel/views/view.h"
-#include "design/analysis/fft.h"
+#include "design/math/fft.h"
+#include "engine/dsp/peak.h"
 
 namespace aliquot::panel {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <fmt/core.h>
 
-#include "app/devices/clock.h"
+#include "app/media/clock.h"
 #include "app/panel/actions.h"
 
 namespace aliquot::panel {

@@ -5,7 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
-#include "design/guitar/compile_guitar.h"
+#include "design/compile/compile_guitar.h"
 
 namespace aliquot::panel {
 namespace {

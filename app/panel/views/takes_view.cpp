@@ -1,11 +1,11 @@
 #include <fmt/core.h>
 
-#include "app/files/paths.h"
-#include "app/files/sound_file.h"
+#include "app/media/paths.h"
+#include "app/media/sound_file.h"
 #include "app/panel/actions.h"
 #include "app/panel/views/view.h"
-#include "design/analysis/resample.h"
-#include "design/io/text_file.h"
+#include "design/base/text_file.h"
+#include "design/math/resample.h"
 
 namespace aliquot::panel {
 namespace {

@@ -7,9 +7,9 @@
 #include "app/panel/actions.h"
 #include "app/panel/views/keyboard_view.h"
 #include "app/panel/views/parameter_controls.h"
-#include "design/io/text_file.h"
-#include "design/piano/keyboard.h"
-#include "design/preset/compile.h"
+#include "design/base/text_file.h"
+#include "design/compile/compile.h"
+#include "design/compile/keyboard.h"
 
 namespace aliquot::panel {
 namespace {

@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "design/calibration/fit/track_modes.h"
-#include "design/filters/least_squares.h"
-#include "design/strings/decibels.h"
+#include "design/math/least_squares.h"
+#include "engine/core/decibels.h"
 
 namespace aliquot {
 namespace {

@@ -2,7 +2,7 @@
 
 #include <cmath>
 
-#include "design/strings/decibels.h"
+#include "engine/core/decibels.h"
 
 namespace aliquot {
 

@@ -3,7 +3,7 @@
 #include <array>
 
 #include "design/calibration/measure/auditory_map.h"
-#include "design/strings/board_response.h"
+#include "design/compile/board_response.h"
 #include "engine/dsp/diffuse_noise.h"
 
 namespace aliquot {

@@ -3,16 +3,16 @@
 #include <algorithm>
 #include <cmath>
 
-#include "design/analysis/fft.h"
 #include "design/calibration/measure/partial_removal.h"
-#include "design/calibration/measure/statistics.h"
-#include "design/filters/matrix.h"
-#include "design/strings/decibels.h"
+#include "design/math/fft.h"
+#include "design/math/matrix.h"
+#include "design/math/statistics.h"
+#include "engine/core/decibels.h"
 
 namespace aliquot {
 namespace {
 
-constexpr double kLongestS = 2;
+constexpr double kLongestKnockS = 2;
 constexpr int kSpanS = 4;
 constexpr double kLowestHz = 28, kHighestHz = 9000;
 constexpr std::array kDecaysPerS = {1.2, 2.0, 3.2, 5.0, 7.5, 11.0, 16.0, 24.0, 36.0, 55.0};
@@ -23,7 +23,7 @@ constexpr double kTailEmphasisPerS = 0.8;
 
 constexpr double kLeastShareOfBand = 0.035;
 constexpr double kLeastTimesHiss = 25, kLeastTimesHum = 2.5;
-constexpr double kAudibleRangeDb = 58;
+constexpr double kKnockRangeDb = 58;
 constexpr double kPhantomsBelowPitchHz = 450;
 constexpr double kPhantomsBelowDecayPerS = 6;
 
@@ -99,7 +99,7 @@ Worth worth_by_bin(const Take& take, const Audio& residual, const PartialSeries&
     const double band_energy =
         running[density.bin_at(frequency_hz + reach_hz)] - running[density.bin_at(frequency_hz - reach_hz)];
     const double audibility =
-        std::clamp(1.4 * (1 + power_db(band_energy / note_energy) / kAudibleRangeDb), 0.0, 1.0);
+        std::clamp(1.4 * (1 + power_db(band_energy / note_energy) / kKnockRangeDb), 0.0, 1.0);
     worth.per_energy[bin] = audibility / (band_energy + 1e-30);
     // A steady tone that is still there at the end, such as hum, counts as noise too.
     const double steady_energy =
@@ -113,7 +113,7 @@ Worth worth_by_bin(const Take& take, const Audio& residual, const PartialSeries&
 }  // namespace
 
 KnockFit fit_knock(const Take& take, const PartialSeries& series) {
-  const Audio residual = without_partials(take.audio, series, kLongestS, kHighestHz + 1000);
+  const Audio residual = without_partials(take.audio, series, kLongestKnockS, kHighestHz + 1000);
   Correlations correlations(residual);
   const Worth worth = worth_by_bin(take, residual, series, correlations.bins);
   const auto is_phantom = [&](double frequency_hz, double decay_per_s) {

@@ -4,8 +4,8 @@
 #include <cmath>
 
 #include "design/calibration/fit/beat_fit.h"
-#include "design/calibration/measure/statistics.h"
-#include "design/strings/decibels.h"
+#include "design/math/statistics.h"
+#include "engine/core/decibels.h"
 
 namespace aliquot {
 namespace {

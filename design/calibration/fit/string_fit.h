@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "design/calibration/measure/partial_series.h"
-#include "design/strings/note_description.h"
+#include "design/instrument/note_description.h"
 
 namespace aliquot {
 

@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "design/analysis/fft.h"
-#include "design/filters/least_squares.h"
+#include "design/math/fft.h"
+#include "design/math/least_squares.h"
 
 namespace aliquot {
 namespace {
@@ -12,7 +12,7 @@ namespace {
 constexpr double kLongestS = 6;
 constexpr std::size_t kMostSamples = 200;
 constexpr std::size_t kSearchSize = 1024;
-constexpr std::size_t kValuesPerMode = 6;
+constexpr std::size_t kValuesPerTrackMode = 6;
 constexpr double kRidge = 0.04;  // Against large modes that cancel.
 
 struct WeightedTrack {
@@ -56,7 +56,7 @@ WeightedTrack weigh(const PartialEnvelope& envelope) {
 }
 
 Mode mode_at(std::span<const double> values, std::size_t index) {
-  const double* v = &values[kValuesPerMode * index];
+  const double* v = &values[kValuesPerTrackMode * index];
   return {v[0], std::exp(std::clamp(v[1], -3.0, 5.0)), {v[2], v[3]}, {v[4], v[5]}};
 }
 
@@ -69,10 +69,10 @@ void residuals_of(const WeightedTrack& track, std::span<const double> values, st
       residuals[4 * i + 2 * channel + 1] = -track.values[channel][i].imag();
     }
   }
-  for (std::size_t m = 0; m < values.size() / kValuesPerMode; ++m) {
+  for (std::size_t m = 0; m < values.size() / kValuesPerTrackMode; ++m) {
     const Mode mode = mode_at(values, m);
     const Complex pole(-mode.decay_per_s, kTwoPi * mode.frequency_hz), turn = std::exp(pole * track.step_s);
-    const std::size_t column = kValuesPerMode * m;
+    const std::size_t column = kValuesPerTrackMode * m;
     Complex phasor = std::exp(pole * track.start_s);
     for (std::size_t i = 0; i < count; ++i, phasor *= turn) {
       const double time_s = track.start_s + track.step_s * static_cast<double>(i);

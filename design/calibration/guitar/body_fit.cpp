@@ -3,15 +3,15 @@
 #include <algorithm>
 #include <cmath>
 
-#include "design/analysis/fft.h"
-#include "design/body/frequency_fit.h"
-#include "design/calibration/measure/statistics.h"
+#include "design/fit/frequency_fit.h"
+#include "design/math/fft.h"
+#include "design/math/statistics.h"
 
 namespace aliquot {
 namespace {
 
 constexpr int kModes = 48;
-constexpr double kRateHz = 48000;
+constexpr double kBodyRateHz = 48000;
 constexpr double kLowestHz = 50, kHighestHz = 19000, kKneeHz = 250;
 constexpr std::size_t kPartialsUsed = 24;
 constexpr double kDeepestDb = -12, kHighestDb = 9;
@@ -63,8 +63,8 @@ std::vector<Sample> shared_levels_db(std::span<const KeyAnalysis> keys) {
 FittedBody fit_guitar_body(std::span<const KeyAnalysis> keys) {
   constexpr std::size_t kBins = 8192;
   const BodyTarget target{shared_levels_db(keys)};
-  const double bin_hz = kRateHz / 2 / kBins;
-  const std::vector<Complex> response = target.minimum_phase(kBins, kRateHz);
+  const double bin_hz = kBodyRateHz / 2 / kBins;
+  const std::vector<Complex> response = target.minimum_phase(kBins, kBodyRateHz);
   std::vector<ResponsePoint> points;
   for (std::size_t bin = 1; bin < kBins; bin += 1 + bin / 100) {
     const double frequency_hz = bin_hz * static_cast<double>(bin),
@@ -77,7 +77,7 @@ FittedBody fit_guitar_body(std::span<const KeyAnalysis> keys) {
          (frequency_hz < kHighestHz ? 1 : 0.01) / std::norm(response[bin])});
   }
   return {fit_frequency_response(points, logarithmic_poles(kLowestHz, kHighestHz, kModes, kKneeHz),
-                                 {.rate_hz = kRateHz, .ridge = 1e-5, .magnitude_passes = 3}),
+                                 {.rate_hz = kBodyRateHz, .ridge = 1e-5, .magnitude_passes = 3}),
           target};
 }
 

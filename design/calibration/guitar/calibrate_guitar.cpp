@@ -7,16 +7,16 @@
 #include <map>
 #include <utility>
 
+#include "design/base/input_error.h"
+#include "design/base/parallel_for.h"
 #include "design/calibration/guitar/body_fit.h"
 #include "design/calibration/guitar/polarisation_fit.h"
-#include "design/calibration/levels.h"
-#include "design/calibration/measure/statistics.h"
-#include "design/calibration/refine_note.h"
-#include "design/guitar/compile_guitar.h"
-#include "design/guitar/neck.h"
-#include "design/guitar/pluck.h"
-#include "design/io/input_error.h"
-#include "design/parallel_for.h"
+#include "design/calibration/notes/levels.h"
+#include "design/calibration/notes/refine_note.h"
+#include "design/compile/compile_guitar.h"
+#include "design/compile/neck.h"
+#include "design/compile/pluck.h"
+#include "design/math/statistics.h"
 #include "engine/dsp/denormals.h"
 #include "engine/guitar/guitar.h"
 

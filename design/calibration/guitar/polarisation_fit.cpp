@@ -4,9 +4,9 @@
 #include <cmath>
 #include <utility>
 
-#include "design/filters/least_squares.h"
-#include "design/guitar/polarisation.h"
-#include "design/strings/decibels.h"
+#include "design/compile/polarisation.h"
+#include "design/math/least_squares.h"
+#include "engine/core/decibels.h"
 
 namespace aliquot {
 namespace {

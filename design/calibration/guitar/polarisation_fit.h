@@ -2,8 +2,8 @@
 
 #include <span>
 
-#include "design/body/bridge.h"
-#include "design/guitar/guitar_description.h"
+#include "design/instrument/bridge.h"
+#include "design/instrument/guitar_description.h"
 
 // A note "as heard" has one waveguide mode for each partial, whose decay includes all that the bridge takes.
 

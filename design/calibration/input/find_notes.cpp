@@ -8,14 +8,14 @@
 #include <mutex>
 #include <set>
 
-#include "design/analysis/response.h"
+#include "design/base/input_error.h"
+#include "design/base/key_names.h"
+#include "design/base/parallel_for.h"
+#include "design/base/text_file.h"
 #include "design/calibration/input/heard_note.h"
 #include "design/calibration/input/onsets.h"
 #include "design/calibration/input/sfz.h"
-#include "design/io/input_error.h"
-#include "design/io/key_names.h"
-#include "design/io/text_file.h"
-#include "design/parallel_for.h"
+#include "design/math/response.h"
 
 namespace aliquot {
 namespace {

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "design/calibration/calibrate.h"
+#include "design/calibration/common/calibration.h"
 
 namespace aliquot {
 

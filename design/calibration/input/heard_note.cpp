@@ -7,10 +7,10 @@
 #include <complex>
 #include <map>
 
-#include "design/guitar/guitar_description.h"
-#include "design/io/text_file.h"
-#include "design/preset/voicing.h"
-#include "engine/constants.h"
+#include "design/base/text_file.h"
+#include "design/instrument/guitar_description.h"
+#include "design/instrument/voicing.h"
+#include "engine/core/constants.h"
 
 namespace aliquot {
 namespace {

@@ -4,9 +4,9 @@
 #include <string>
 #include <vector>
 
+#include "design/calibration/common/note_source.h"
 #include "design/calibration/input/listing.h"
 #include "design/calibration/input/pitch.h"
-#include "design/calibration/note_source.h"
 
 namespace aliquot {
 

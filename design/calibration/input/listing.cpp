@@ -5,10 +5,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "design/io/input_error.h"
-#include "design/io/key_names.h"
-#include "design/io/mapped_path.h"
-#include "design/io/text_file.h"
+#include "design/base/input_error.h"
+#include "design/base/key_names.h"
+#include "design/base/mapped_path.h"
+#include "design/base/text_file.h"
 
 namespace aliquot {
 namespace {

@@ -6,8 +6,8 @@
 #include <string_view>
 #include <vector>
 
+#include "design/base/table.h"
 #include "design/calibration/input/note_names.h"
-#include "design/io/table.h"
 
 namespace aliquot {
 

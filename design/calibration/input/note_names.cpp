@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <string>
 
-#include "design/io/key_names.h"
-#include "design/io/text_file.h"
-#include "engine/constants.h"
+#include "design/base/key_names.h"
+#include "design/base/text_file.h"
+#include "engine/core/constants.h"
 
 namespace aliquot {
 namespace {

@@ -4,8 +4,8 @@
 #include <array>
 #include <cmath>
 
-#include "design/analysis/fft.h"
-#include "design/analysis/response.h"
+#include "design/math/fft.h"
+#include "design/math/response.h"
 
 namespace aliquot {
 namespace {

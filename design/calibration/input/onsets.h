@@ -3,7 +3,7 @@
 #include <cstddef>
 #include <vector>
 
-#include "design/analysis/audio.h"
+#include "design/math/audio.h"
 
 namespace aliquot {
 

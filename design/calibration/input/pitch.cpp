@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "design/analysis/fft.h"
-#include "design/analysis/response.h"
-#include "engine/constants.h"
+#include "design/math/fft.h"
+#include "design/math/response.h"
+#include "engine/core/constants.h"
 
 // A piano's lowest notes have almost no fundamental, and its highest have one or two partials over a
 // loud knock. So the spectrum's peaks are weighed by how far they stand out, and a series is judged

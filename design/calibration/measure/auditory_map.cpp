@@ -4,7 +4,7 @@
 #include <bit>
 #include <cmath>
 
-#include "engine/constants.h"
+#include "engine/core/constants.h"
 
 namespace aliquot {
 namespace {

@@ -3,9 +3,9 @@
 #include <algorithm>
 #include <cmath>
 
-#include "design/analysis/fft.h"
-#include "design/calibration/measure/statistics.h"
-#include "engine/constants.h"
+#include "design/math/fft.h"
+#include "design/math/statistics.h"
+#include "engine/core/constants.h"
 
 namespace aliquot {
 namespace {

@@ -5,7 +5,7 @@
 #include <functional>
 #include <vector>
 
-#include "design/analysis/audio.h"
+#include "design/math/audio.h"
 
 namespace aliquot {
 

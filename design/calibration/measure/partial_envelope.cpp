@@ -4,13 +4,13 @@
 #include <cmath>
 
 #include "design/calibration/measure/auditory_map.h"
-#include "design/calibration/measure/statistics.h"
-#include "design/strings/decibels.h"
+#include "design/math/statistics.h"
+#include "engine/core/decibels.h"
 
 namespace aliquot {
 namespace {
 
-constexpr double kRangeDb = 58;
+constexpr double kEnvelopeRangeDb = 58;
 constexpr double kYoungS = 0.35;
 constexpr double kEvenWeightsUntilS = 0.4;
 constexpr double kScatterBetweenTakes = 0.25;  // As a share of the power.
@@ -91,7 +91,8 @@ PartialEnvelope measure_envelope(std::span<const Take> takes, std::span<const No
   }
   envelope.amplitude = std::sqrt(all[leading_take].young_power);
   envelope.track_valid_s = spectra[leading_take].valid_s();
-  envelope.track_floor = all[leading_take].noise / all[leading_take].young_power + power_of(-kRangeDb);
+  envelope.track_floor =
+      all[leading_take].noise / all[leading_take].young_power + power_of(-kEnvelopeRangeDb);
   for (auto& channel : envelope.track) {
     for (std::complex<double>& value : channel) value /= envelope.amplitude;
   }
@@ -115,7 +116,7 @@ PartialEnvelope measure_envelope(std::span<const Take> takes, std::span<const No
     const double time_s = (times[i].first_frame + (times[i].frames - 1) / 2.0) / kTrackFramesPerS;
     const int step = i + 1 < times.size() ? times[i + 1].first_frame - times[i].first_frame : times[i].frames;
     envelope.points.push_back(
-        {time_s, power, least_noise + power_of(-kRangeDb), step / (time_s + kEvenWeightsUntilS)});
+        {time_s, power, least_noise + power_of(-kEnvelopeRangeDb), step / (time_s + kEvenWeightsUntilS)});
     weights += envelope.points.back().weight;
     if (power > 3 * envelope.points.back().floor && (time_s < 2 * envelope.alive_s + 0.5))
       envelope.alive_s = time_s;

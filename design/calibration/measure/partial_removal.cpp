@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "design/filters/matrix.h"
-#include "engine/constants.h"
+#include "design/math/matrix.h"
+#include "engine/core/constants.h"
 
 namespace aliquot {
 namespace {

@@ -3,15 +3,15 @@
 #include <algorithm>
 #include <cmath>
 
-#include "design/calibration/measure/statistics.h"
-#include "design/io/input_error.h"
-#include "design/strings/decibels.h"
-#include "design/strings/note_description.h"
+#include "design/base/input_error.h"
+#include "design/instrument/note_description.h"
+#include "design/math/statistics.h"
+#include "engine/core/decibels.h"
 
 namespace aliquot {
 namespace {
 
-constexpr double kHighestHz = 15000;
+constexpr double kHighestPartialHz = 15000;
 constexpr double kFittedBelowHz = 6200;
 constexpr int kMostPartials = 260;
 constexpr double kStandsOutDb = 12;
@@ -56,7 +56,7 @@ JointSpectrum joint_spectrum(std::span<const Take> takes, double nominal_hz) {
     const PowerDensity own =
         power_density(take.audio, 0, std::min(length_s, take.audio.seconds()), 3 * length_s, window);
     if (joint.density.bins.empty())
-      joint.density = {own.bin_hz, std::vector<double>(own.bin_at(kHighestHz * 1.1))};
+      joint.density = {own.bin_hz, std::vector<double>(own.bin_at(kHighestPartialHz * 1.1))};
     const double scale = 1 / (*std::ranges::max_element(own.bins) + 1e-300);
     for (std::size_t bin = 0; bin < joint.density.bins.size(); ++bin) {
       joint.density.bins[bin] +=
@@ -66,7 +66,7 @@ JointSpectrum joint_spectrum(std::span<const Take> takes, double nominal_hz) {
   joint.peak = *std::ranges::max_element(joint.density.bins);
   const double step_hz = std::min(nominal_hz, 200.0);
   std::vector<Sample> floors_db;
-  for (int step = 0; step * step_hz < kHighestHz * 1.1; ++step) {
+  for (int step = 0; step * step_hz < kHighestPartialHz * 1.1; ++step) {
     const double floor = joint.density.median_between((step - 1) * step_hz, (step + 1) * step_hz);
     floors_db.push_back({step * step_hz, power_db(std::max(floor, joint.peak * power_of(-kRangeDb)))});
   }
@@ -174,7 +174,7 @@ PartialSeries find_partial_series(std::span<const Take> takes, double nominal_hz
   for (int number = 1; number <= kMostPartials; ++number) {
     const double on_series_hz = stiff_partial_hz(searched.first_hz, searched.inharmonicity, number);
     const double expected_hz = on_series_hz * std::exp(expected_stray_cents(strays, number) / kCentsPerUnit);
-    if (expected_hz > kHighestHz) break;
+    if (expected_hz > kHighestPartialHz) break;
     const double spacing_hz = 1 / round_trip_s(searched.first_hz, searched.inharmonicity, number);
     const std::size_t bin =
         joint.strongest_bin(expected_hz, std::min(0.17 * spacing_hz, std::max(2.0, 0.012 * expected_hz)));

@@ -3,10 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
-#include "design/analysis/resample.h"
-#include "design/io/input_error.h"
-#include "design/strings/decibels.h"
-#include "engine/constants.h"
+#include "design/base/input_error.h"
+#include "design/math/resample.h"
+#include "engine/core/constants.h"
+#include "engine/core/decibels.h"
 
 namespace aliquot {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "design/analysis/audio.h"
 #include "design/calibration/measure/note_spectrum.h"
+#include "design/math/audio.h"
 
 namespace aliquot {
 

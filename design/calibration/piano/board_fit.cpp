@@ -3,16 +3,16 @@
 #include <algorithm>
 #include <cmath>
 
-#include "design/analysis/fft.h"
-#include "design/body/frequency_fit.h"
-#include "design/calibration/measure/statistics.h"
-#include "design/strings/compile_note.h"
+#include "design/compile/compile_note.h"
+#include "design/fit/frequency_fit.h"
+#include "design/math/fft.h"
+#include "design/math/statistics.h"
 
 namespace aliquot {
 namespace {
 
 constexpr int kModes = 48;
-constexpr double kRateHz = 48000;
+constexpr double kBoardRateHz = 48000;
 constexpr double kLowestHz = 30, kHighestHz = 19000;
 
 // Modes are evenly spaced in log(f + knee), which keeps the low ones short: the long ring of the real
@@ -137,8 +137,8 @@ FittedBody fit_board(std::span<const KeyAnalysis> keys, const std::vector<std::v
   constexpr std::size_t kBins = 4096;
   const BodyTarget target{shared_levels_db(keys, force_db)};
   const std::vector<Sample> phases = recorded_phases(keys);
-  const double spread = spread_for_recorded_width(keys, phases), bin_hz = kRateHz / 2 / kBins;
-  const std::vector<Complex> response = target.minimum_phase(kBins, kRateHz);
+  const double spread = spread_for_recorded_width(keys, phases), bin_hz = kBoardRateHz / 2 / kBins;
+  const std::vector<Complex> response = target.minimum_phase(kBins, kBoardRateHz);
   std::vector<ResponsePoint> points;
   for (std::size_t bin = 1; bin < kBins; bin += 1 + bin / 100) {
     const double frequency_hz = bin_hz * static_cast<double>(bin),
@@ -152,7 +152,7 @@ FittedBody fit_board(std::span<const KeyAnalysis> keys, const std::vector<std::v
                       (frequency_hz < kHighestHz ? 1 : 0.01) / std::norm(response[bin])});
   }
   return {fit_frequency_response(points, logarithmic_poles(kLowestHz, kHighestHz, kModes, kKneeHz),
-                                 {.rate_hz = kRateHz, .ridge = 1e-4, .magnitude_passes = 3}),
+                                 {.rate_hz = kBoardRateHz, .ridge = 1e-4, .magnitude_passes = 3}),
           target};
 }
 

@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
-#include "design/calibration/body_target.h"
-#include "design/calibration/key_analysis.h"
+#include "design/calibration/common/body_target.h"
+#include "design/calibration/notes/key_analysis.h"
 
 namespace aliquot {
 

@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
-#include "design/calibration/measure/statistics.h"
 #include "design/calibration/measure/take.h"
-#include "design/piano/keyboard.h"
-#include "design/strings/blend_notes.h"
-#include "design/strings/decibels.h"
+#include "design/compile/blend_notes.h"
+#include "design/compile/keyboard.h"
+#include "design/math/statistics.h"
+#include "engine/core/decibels.h"
 
 namespace aliquot {
 namespace {

@@ -5,15 +5,15 @@
 #include <algorithm>
 #include <cmath>
 
-#include "design/calibration/levels.h"
+#include "design/base/parallel_for.h"
+#include "design/calibration/notes/levels.h"
+#include "design/calibration/notes/refine_note.h"
 #include "design/calibration/piano/board_fit.h"
 #include "design/calibration/piano/borrowed_notes.h"
 #include "design/calibration/piano/hammer_fit.h"
 #include "design/calibration/piano/noise_fit.h"
-#include "design/calibration/refine_note.h"
-#include "design/parallel_for.h"
-#include "design/piano/keyboard.h"
-#include "design/strings/decibels.h"
+#include "design/compile/keyboard.h"
+#include "engine/core/decibels.h"
 
 namespace aliquot {
 namespace {

@@ -1,6 +1,6 @@
 #pragma once
 
-#include "design/calibration/calibrate.h"
+#include "design/calibration/common/calibration.h"
 
 namespace aliquot {
 

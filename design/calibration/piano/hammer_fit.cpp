@@ -4,11 +4,11 @@
 #include <cmath>
 #include <set>
 
-#include "design/calibration/measure/statistics.h"
-#include "design/parallel_for.h"
-#include "design/piano/compile_key.h"
-#include "design/strings/decibels.h"
-#include "design/strings/partial_taps.h"
+#include "design/base/parallel_for.h"
+#include "design/compile/compile_key.h"
+#include "design/compile/partial_taps.h"
+#include "design/math/statistics.h"
+#include "engine/core/decibels.h"
 
 namespace aliquot {
 namespace {

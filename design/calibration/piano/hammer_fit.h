@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
-#include "design/calibration/key_analysis.h"
-#include "design/piano/piano_description.h"
+#include "design/calibration/notes/key_analysis.h"
+#include "design/instrument/piano_description.h"
 
 namespace aliquot {
 

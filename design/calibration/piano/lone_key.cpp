@@ -3,7 +3,7 @@
 #include <algorithm>
 #include <memory>
 
-#include "design/piano/compile_key.h"
+#include "design/compile/compile_key.h"
 #include "engine/dsp/denormals.h"
 #include "engine/piano/piano.h"
 

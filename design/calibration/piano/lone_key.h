@@ -3,9 +3,9 @@
 #include <span>
 #include <vector>
 
-#include "design/analysis/audio.h"
-#include "design/piano/piano_description.h"
-#include "design/strings/board_response.h"
+#include "design/compile/board_response.h"
+#include "design/instrument/piano_description.h"
+#include "design/math/audio.h"
 
 namespace aliquot {
 

@@ -3,11 +3,11 @@
 #include <algorithm>
 #include <cmath>
 
+#include "design/base/input_error.h"
 #include "design/calibration/fit/diffuse_basis.h"
-#include "design/filters/least_squares.h"
-#include "design/io/input_error.h"
-#include "design/strings/compile_note.h"
-#include "design/strings/decibels.h"
+#include "design/compile/compile_note.h"
+#include "design/math/least_squares.h"
+#include "engine/core/decibels.h"
 
 namespace aliquot {
 namespace {

@@ -1,7 +1,7 @@
 #pragma once
 
-#include "design/calibration/calibrate.h"
-#include "design/strings/board_response.h"
+#include "design/calibration/common/calibration.h"
+#include "design/compile/board_response.h"
 
 namespace aliquot {
 

@@ -7,10 +7,10 @@
 #include <random>
 
 #include "app/calibration/calibration_job.h"
-#include "app/files/sound_file.h"
+#include "app/media/sound_file.h"
+#include "design/base/input_error.h"
+#include "design/base/text_file.h"
 #include "design/calibration/input/sfz.h"
-#include "design/io/input_error.h"
-#include "design/io/text_file.h"
 #include "tests/support/sandbox.h"
 
 namespace aliquot {

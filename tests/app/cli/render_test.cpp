@@ -4,12 +4,12 @@
 #include <csignal>
 #include <fstream>
 
-#include "app/files/midi_writer.h"
-#include "app/files/peak.h"
-#include "app/files/piece_renderer.h"
-#include "app/files/sound_file.h"
-#include "design/io/text_file.h"
-#include "design/preset/compile.h"
+#include "app/media/midi_writer.h"
+#include "app/media/piece_renderer.h"
+#include "app/media/sound_file.h"
+#include "design/base/text_file.h"
+#include "design/compile/compile.h"
+#include "engine/dsp/peak.h"
 #include "tests/support/sandbox.h"
 
 namespace aliquot::test {

@@ -3,14 +3,14 @@
 #include <algorithm>
 #include <cmath>
 
-#include "app/files/sound_file.h"
-#include "design/analysis/bands.h"
-#include "design/io/input_error.h"
-#include "design/io/measurement_tables.h"
-#include "design/io/text_file.h"
-#include "design/piano/keyboard.h"
-#include "design/preset/compile.h"
-#include "tests/design/body/signals.h"
+#include "app/media/sound_file.h"
+#include "design/base/input_error.h"
+#include "design/base/text_file.h"
+#include "design/compile/compile.h"
+#include "design/compile/keyboard.h"
+#include "design/fit/measurement_tables.h"
+#include "design/math/bands.h"
+#include "tests/design/fit/signals.h"
 #include "tests/support/sandbox.h"
 
 namespace aliquot {

@@ -4,7 +4,7 @@
 
 #include <csignal>
 
-#include "app/files/sound_file.h"
+#include "app/media/sound_file.h"
 #include "tests/support/sandbox.h"
 
 namespace aliquot::test {

@@ -3,9 +3,9 @@
 #include <gmock/gmock.h>
 
 #include "app/devices/stream_watchdog.h"
-#include "app/files/midi_track.h"
-#include "app/files/peak.h"
+#include "app/media/midi_track.h"
 #include "design/preset/preset.h"
+#include "engine/dsp/peak.h"
 #include "tests/support/heap_calls.h"
 #include "tests/support/shared_files.h"
 

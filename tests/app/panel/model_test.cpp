@@ -4,14 +4,14 @@
 #include <fstream>
 #include <random>
 
-#include "app/files/midi_piece.h"
+#include "app/media/midi_piece.h"
 #include "app/panel/calibrate/note_recorder.h"
 #include "app/panel/model/computer_keys.h"
 #include "app/panel/model/job.h"
 #include "app/panel/model/midi_capture.h"
 #include "app/panel/model/preset_editor.h"
 #include "app/panel/model/settings.h"
-#include "design/preset/compile.h"
+#include "design/compile/compile.h"
 #include "tests/support/sandbox.h"
 
 namespace aliquot::panel {

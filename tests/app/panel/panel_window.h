@@ -4,10 +4,10 @@
 
 #include <fstream>
 
-#include "app/files/midi_writer.h"
-#include "app/files/sound_file.h"
+#include "app/media/midi_writer.h"
+#include "app/media/sound_file.h"
 #include "app/panel/model/midi_capture.h"
-#include "design/io/text_file.h"
+#include "design/base/text_file.h"
 #include "tests/support/sandbox.h"
 
 namespace aliquot::test {

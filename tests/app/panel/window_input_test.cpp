@@ -2,7 +2,7 @@
 
 #include <csignal>
 
-#include "app/files/midi_piece.h"
+#include "app/media/midi_piece.h"
 #include "design/preset/preset.h"
 #include "engine/guitar/guitar.h"
 #include "tests/app/panel/file_drop.h"

@@ -7,11 +7,11 @@
 #include <csignal>
 #include <fstream>
 
-#include "app/files/midi_piece.h"
-#include "app/files/peak.h"
-#include "app/files/sound_file.h"
+#include "app/media/midi_piece.h"
+#include "app/media/sound_file.h"
 #include "app/panel/model/midi_capture.h"
-#include "design/io/text_file.h"
+#include "design/base/text_file.h"
+#include "engine/dsp/peak.h"
 #include "tests/app/panel/panel_window.h"
 
 namespace aliquot::test {

@@ -7,9 +7,9 @@
 #include <cmath>
 #include <random>
 
-#include "design/io/input_error.h"
-#include "design/piano/keyboard.h"
-#include "design/strings/decibels.h"
+#include "design/base/input_error.h"
+#include "design/compile/keyboard.h"
+#include "engine/core/decibels.h"
 #include "tests/support/performance.h"
 
 namespace aliquot::test {

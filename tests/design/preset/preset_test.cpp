@@ -4,9 +4,9 @@
 
 #include <cstdlib>
 
-#include "design/io/input_error.h"
-#include "design/io/text_file.h"
-#include "design/preset/compile.h"
+#include "design/base/input_error.h"
+#include "design/base/text_file.h"
+#include "design/compile/compile.h"
 #include "design/preset/yaml_node.h"
 #include "design/preset/yaml_writer.h"
 #include "tests/support/shared_files.h"

@@ -1,11 +1,11 @@
-#include "design/tuning/tuning.h"
+#include "design/instrument/tuning.h"
 
 #include <gmock/gmock.h>
 
 #include <cmath>
 
-#include "design/io/input_error.h"
-#include "design/strings/note_description.h"
+#include "design/base/input_error.h"
+#include "design/instrument/note_description.h"
 #include "tests/support/shared_files.h"
 
 namespace aliquot {

@@ -5,13 +5,13 @@
 #include <complex>
 #include <random>
 
-#include "design/strings/decibels.h"
-#include "design/strings/waveguide_design.h"
+#include "design/compile/waveguide_design.h"
+#include "engine/core/decibels.h"
 #include "engine/dsp/burst_filter.h"
 #include "engine/dsp/diffuse_noise.h"
 #include "engine/dsp/resonator_bank.h"
-#include "engine/dsp/waveguide_bank.h"
 #include "engine/piano/blow_bank.h"
+#include "engine/strings/waveguide_bank.h"
 
 namespace aliquot {
 namespace {

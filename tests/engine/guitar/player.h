@@ -6,8 +6,8 @@
 #include <utility>
 #include <vector>
 
-#include "design/preset/compile.h"
-#include "engine/synth.h"
+#include "design/compile/compile.h"
+#include "engine/synth/synth.h"
 
 namespace aliquot::test {
 

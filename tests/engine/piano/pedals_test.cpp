@@ -3,8 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
-#include "design/strings/decibels.h"
-#include "design/tuning/scala.h"
+#include "design/instrument/scala.h"
+#include "engine/core/decibels.h"
 #include "tests/support/performance.h"
 
 namespace aliquot::test {

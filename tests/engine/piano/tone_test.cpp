@@ -2,10 +2,10 @@
 
 #include <cmath>
 
-#include "design/piano/compile_piano.h"
-#include "design/piano/keyboard.h"
-#include "design/strings/decibels.h"
-#include "engine/dsp/waveguide_bank.h"
+#include "design/compile/compile_piano.h"
+#include "design/compile/keyboard.h"
+#include "engine/core/decibels.h"
+#include "engine/strings/waveguide_bank.h"
 #include "tests/support/performance.h"
 
 namespace aliquot::test {

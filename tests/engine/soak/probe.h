@@ -4,7 +4,7 @@
 #include <cmath>
 #include <memory>
 
-#include "engine/instrument.h"
+#include "engine/core/instrument.h"
 
 namespace aliquot::test {
 

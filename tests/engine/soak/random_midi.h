@@ -3,7 +3,7 @@
 #include <array>
 #include <vector>
 
-#include "engine/constants.h"
+#include "engine/core/constants.h"
 #include "engine/midi/system_exclusive.h"
 #include "tests/engine/soak/dice.h"
 

@@ -3,9 +3,9 @@
 #include <atomic>
 #include <thread>
 
-#include "design/preset/compile.h"
+#include "design/compile/compile.h"
 #include "engine/dsp/resonator_bank.h"
-#include "engine/synth.h"
+#include "engine/synth/synth.h"
 #include "tests/engine/soak/probe.h"
 #include "tests/engine/soak/random_midi.h"
 #include "tests/engine/soak/random_presets.h"

@@ -1,4 +1,4 @@
-#include "engine/synth.h"
+#include "engine/synth/synth.h"
 
 #include <gmock/gmock.h>
 

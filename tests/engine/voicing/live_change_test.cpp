@@ -3,8 +3,8 @@
 #include <fmt/core.h>
 #include <gtest/gtest.h>
 
-#include "app/files/peak.h"
-#include "design/strings/decibels.h"
+#include "engine/core/decibels.h"
+#include "engine/dsp/peak.h"
 #include "tests/support/performance.h"
 
 namespace aliquot::test {

@@ -1,0 +1,31 @@
+#pragma once
+
+#include <filesystem>
+#include <functional>
+
+#include "app/media/midi_piece.h"
+#include "app/media/sound_file.h"
+
+namespace aliquot {
+
+struct Preset;
+
+struct RenderOptions {
+  int rate_hz = 48000;
+  SampleFormat format = SampleFormat::kInt24;
+  bool normalize = false;  ///< Brings the peak to -1 dBFS, by playing the piece twice.
+};
+
+struct RenderResult {
+  double seconds = 0;
+  float peak = 0;
+};
+
+/// Told the share that is done, from 0 to 1. It may throw to cancel.
+using RenderProgress = std::function<void(double)>;
+
+/// Plays the piece until its tail has died, streaming to `path`, which is replaced only on success.
+RenderResult render_piece(const MidiPiece& piece, const Preset& preset, const RenderOptions& options,
+                          const std::filesystem::path& path, const RenderProgress& progress);
+
+}  // namespace aliquot

@@ -1,0 +1,54 @@
+#include "design/compile/compile.h"
+
+#include <fmt/core.h>
+
+#include "design/base/input_error.h"
+#include "design/compile/compile_guitar.h"
+#include "design/compile/compile_piano.h"
+
+namespace aliquot {
+
+std::unique_ptr<Sound> compile(const Preset& preset, double rate_hz) {
+  if (!(rate_hz >= kLowestRateHz && rate_hz <= kHighestRateHz))
+    throw InputError(fmt::format("a sample rate of {} Hz is outside the range {} to {} Hz", rate_hz,
+                                 kLowestRateHz, kHighestRateHz));
+  std::unique_ptr<Sound> sound = compile_settings(preset);
+  sound->instrument = preset.kind == InstrumentKind::kPiano ? compile_piano(preset, rate_hz)
+                                                            : compile_guitar(preset, rate_hz);
+  if (preset.equalizer)
+    sound->equalizer =
+        std::make_unique<ParallelFilter>(compile_body(*preset.equalizer, nullptr, {}, rate_hz));
+  return sound;
+}
+
+std::unique_ptr<Sound> compile_settings(const Preset& preset) {
+  using enum Parameter;
+  const Voicing& voicing = preset.voicing;
+  const auto value = [&](Parameter parameter) { return static_cast<float>(voicing.get(parameter)); };
+  auto sound = std::make_unique<Sound>();
+  sound->output = {.gain = static_cast<float>(voicing.gain(kVolumeDb)),
+                   .stereo_width = value(kStereoWidth),
+                   .room = {.gain = static_cast<float>(voicing.gain(kRoomDb)),
+                            .size = value(kRoomSize),
+                            .decay_s = value(kRoomDecayS),
+                            .brightness = value(kRoomBrightness)}};
+  sound->midi = {.transpose_semitones = voicing.get_integer(kTranspose),
+                 .only_channel = voicing.get_integer(kChannel) - 1,
+                 .bend_range_semitones = value(kBendRange),
+                 .pedal_inverted = voicing.get_integer(kPedalInvert) != 0,
+                 .pedal_low = voicing.get_integer(kPedalLow),
+                 .pedal_high = voicing.get_integer(kPedalHigh)};
+  for (int received = 1; received <= 127; ++received)
+    sound->midi.velocity_curve[received] =
+        static_cast<float>(played_velocity(preset.velocity_curve, received));
+  return sound;
+}
+
+double played_velocity(const Curve& velocity_curve, int received) {
+  if (velocity_curve.empty()) return received;
+  Curve closed = velocity_curve;
+  closed.insert({{1, 1}, {127, 127}});
+  return evaluate(closed, received, received);
+}
+
+}  // namespace aliquot

@@ -1,0 +1,195 @@
+#include "design/compile/compile_key.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "design/compile/compile_note.h"
+#include "design/compile/partial_taps.h"
+#include "engine/core/decibels.h"
+
+namespace aliquot {
+namespace {
+
+// The hardest voicing sounds like the neutral one struck this many times faster.
+constexpr double kSpeedRatioOfFullHardness = 2.2;
+constexpr float kKnockTiltDbPerOctave = 1.5F;
+
+// A real hammer's width and the bridge's give keep the strike point's nulls this shallow.
+constexpr double kCombFloorPower = 0.02;
+
+constexpr double kPlainSpectrumTotalDb = -20;
+constexpr double kPlainSpectrumTopHz = 10000;
+constexpr double kBoardRadiatesAboveHz = 110;
+constexpr std::size_t kDetunedPartials = 24;
+constexpr double kKnockBandwidthHz = 700;
+
+double comb_gain(double strike_position, std::size_t index) {
+  return std::sqrt(std::pow(std::sin(kPi * strike_position * static_cast<double>(index + 1)), 2) +
+                   kCombFloorPower);
+}
+
+// The textbook string: the hammer's spectrum, combed by the strike point.
+std::vector<Partial> plain_partials(const PianoNote& note, std::span<const float> force, double rate_hz) {
+  std::vector<double> omegas;
+  for (int number = 1;; ++number) {
+    const double frequency_hz = stiff_partial_hz(note.frequency_hz, note.inharmonicity, number);
+    if (number > 2 && frequency_hz > kPlainSpectrumTopHz) break;
+    omegas.push_back(kTwoPi * std::min(frequency_hz / rate_hz, 0.5));
+  }
+  const std::vector<std::complex<double>> spectrum = spectrum_at(force, omegas);
+  std::vector<Partial> partials;
+  double total_power = 0;
+  for (std::size_t k = 0; k < omegas.size(); ++k) {
+    const double squared = std::pow(omegas[k] * rate_hz / kTwoPi / kBoardRadiatesAboveHz, 2);
+    const double amplitude =
+        std::abs(spectrum[k]) * comb_gain(note.strike_position, k) * squared / (1 + squared);
+    // Schroeder's phases spread the period's energy, as a soundboard's echoes do.
+    partials.push_back({amplitude_db(amplitude), -0.1 * static_cast<double>(k * k)});
+    total_power += amplitude * amplitude;
+  }
+  for (Partial& partial : partials) partial.level_db += kPlainSpectrumTotalDb - power_db(total_power);
+  return partials;
+}
+
+void move_strike_point(PianoNote& note, double ratio) {
+  double before = 0, after = 0;
+  for (std::size_t k = 0; k < note.partials.size(); ++k) {
+    before += power_of(note.partials[k].level_db);
+    note.partials[k].level_db +=
+        amplitude_db(comb_gain(note.strike_position * ratio, k) / comb_gain(note.strike_position, k));
+    after += power_of(note.partials[k].level_db);
+  }
+  for (Partial& partial : note.partials) partial.level_db += power_db(before) - power_db(after);
+}
+
+// Two more strings, one sharp and one flat, share the power with the unison as it was.
+void detune_unison(PianoNote& note, double cents) {
+  const double share = std::min(cents / 2, 1.0) * 0.55;
+  const std::vector<double> levels_db = early_levels_db(note);
+  for (std::size_t k = 0; k < std::min(kDetunedPartials, note.partials.size()); ++k) {
+    const double frequency_hz =
+        stiff_partial_hz(note.frequency_hz, note.inharmonicity, static_cast<double>(k + 1));
+    const double gain = share * amplitude_of(std::min(levels_db[k] - note.partials[k].level_db, 12.0));
+    for (const double side : {-0.85, 1.0}) {
+      note.beats.push_back({static_cast<int>(k + 1), frequency_hz * (std::exp2(side * cents / 1200) - 1),
+                            note.decay.decay_rate(frequency_hz), gain, 0.35 * side * gain});
+    }
+    note.partials[k].level_db -= 0.75 * amplitude_db(1 + 2 * share);
+  }
+}
+
+TouchCurve stretched(TouchCurve curve, double dynamic_range) {
+  const TouchGainsDb pivot_db = touch_at(curve, kReferenceVelocity);
+  for (TouchPoint& point : curve) {
+    for (int band = 0; band < kTouchBands; ++band) {
+      point.gains_db[band] =
+          std::lerp(pivot_db[band], point.gains_db[band], static_cast<float>(dynamic_range));
+    }
+  }
+  return curve;
+}
+
+DamperModel damper_for(int key, const KeyContext& context) {
+  const DamperDescription& dampers = context.piano.dampers;
+  const double speed = context.voicing.get(Parameter::kDamperSpeed, key);
+  const double place = std::min(
+      1.0, 1.0 * (key - kLowestPianoKey) / std::max(1, dampers.first_undamped_key - kLowestPianoKey));
+  const double t60_s = dampers.bass_t60_s * std::pow(dampers.treble_t60_s / dampers.bass_t60_s, place);
+  return {key < dampers.first_undamped_key, speed * kDecayRateTimesT60 / t60_s,
+          dampers.fall_s * (1.5 - place) / speed};
+}
+
+double knock_energy(const PianoNote& note) {
+  double energy = 0;
+  for (const Mode& mode : note.knock)
+    energy += (std::norm(mode.left) + std::norm(mode.right)) / (4 * mode.decay_per_s);
+  for (int stage = 0; stage < kDiffuseStages; ++stage) {
+    for (const float power : note.diffuse[stage])
+      energy += power * kDiffuseT60s[stage] / (2 * kDecayRateTimesT60);
+  }
+  return energy;
+}
+
+void add_knock(const PianoNote& note, int key, const KeyContext& context, KeyModel& model) {
+  const Voicing& voicing = context.voicing;
+  const double gain_db = amplitude_db(voicing.gain(Parameter::kKnockDb, key));
+  model.knock = compile_knock(note, gain_db, voicing.get(Parameter::kBoardSize),
+                              voicing.get(Parameter::kBoardDecay), context.rate_hz);
+  model.jolt = static_cast<float>(
+      context.piano.knock_coupling *
+      std::sqrt(knock_energy(note) * power_of(note.level_db + gain_db) / (2 * kKnockBandwidthHz)));
+  model.knock.touch = stretched(note.knock_touch, voicing.get(Parameter::kDynamicRange));
+  const auto hardness = static_cast<float>(voicing.get(Parameter::kHammerHardness, key));
+  for (TouchPoint& point : model.knock.touch) {
+    for (int band = 0; band < kTouchBands; ++band)
+      point.gains_db[band] += hardness * kKnockTiltDbPerOctave * static_cast<float>(band);
+  }
+  const ActionNoises& noises = context.piano.noises;
+  model.release_noise = scaled(noises.key_release, std::pow(voicing.gain(Parameter::kKeyNoiseDb, key), 2));
+  model.damper_noise = scaled(noises.damper_fall, std::pow(voicing.gain(Parameter::kDamperNoiseDb, key), 2));
+}
+
+}  // namespace
+
+std::vector<float> hammer_impulses(const HammerModel& model, double speed_m_s, double rate_hz) {
+  Hammer hammer(model, rate_hz);
+  hammer.strike(speed_m_s, 1);
+  std::vector<float> impulses;
+  while (hammer.in_contact()) {
+    impulses.resize(impulses.size() + kTickFrames);
+    hammer.process(&impulses[impulses.size() - kTickFrames], kTickFrames);
+  }
+  return impulses;
+}
+
+KeyModel compile_key(PianoNote note, int key, double frequency_hz, const KeyContext& context) {
+  const auto voiced = [&](Parameter parameter) { return context.voicing.get(parameter, key); };
+  // The levels were measured with the neutral hammer, so any other changes them as it would on a piano.
+  const std::vector<float> force = hammer_impulses(
+      note.hammer, hammer_speed_m_s(context.piano.hammer_speeds, kReferenceVelocity), context.rate_hz);
+  if (note.partials.empty()) note.partials = plain_partials(note, force, context.rate_hz);
+  note.level_db += voiced(Parameter::kLevelDb);
+  if (voiced(Parameter::kStrikePoint) != 1) move_strike_point(note, voiced(Parameter::kStrikePoint));
+  for (BeatMode& beat : note.beats) beat.offset_hz *= voiced(Parameter::kUnisonWidth);
+  if (voiced(Parameter::kUnisonDetuneCents) > 0) detune_unison(note, voiced(Parameter::kUnisonDetuneCents));
+
+  KeyModel model;
+  model.mapped = true;
+  model.hammer = note.hammer;
+  model.hammer.felt_force_n *=
+      std::pow(kSpeedRatioOfFullHardness,
+               voiced(Parameter::kHammerHardness) * std::max(note.hammer.felt_exponent - 1, 1.0));
+  model.damper = damper_for(key, context);
+  model.touch = stretched(note.touch, voiced(Parameter::kDynamicRange));
+  const NoteSetting setting{
+      .rate_hz = context.rate_hz,
+      .frequency_hz = frequency_hz,
+      .inharmonicity = note.inharmonicity * voiced(Parameter::kStiffness),
+      .decay_scale = voiced(Parameter::kDecay),
+      .damper = {model.damper.decay_per_s, 2 * model.damper.decay_per_s, std::max(4 * frequency_hz, 300.0)},
+      .phantom_gain = context.voicing.gain(Parameter::kPhantomDb, key),
+      .keeps_strays = context.is_tuned_as_recorded,
+      .reference_force = force};
+  CompiledString string = compile_string(note, setting, context.board);
+  model.partial_taps = std::move(string.partial_taps);
+  model.string = std::move(string.waveguide);
+  model.left_gain = string.left_gain;
+  model.right_gain = string.right_gain;
+  model.beats = std::move(string.beats);
+  model.phantoms = std::move(string.phantoms);
+  add_knock(note, key, context, model);
+  return model;
+}
+
+void compile_velocities(const KeyContext& context, PianoModel& model) {
+  const double reference_m_s = hammer_speed_m_s(context.piano.hammer_speeds, kReferenceVelocity);
+  model.reference_speed_m_s = static_cast<float>(reference_m_s);
+  for (int velocity = 0; velocity <= kMidiKeys; ++velocity) {
+    const double strength = std::pow(hammer_speed_m_s(context.piano.hammer_speeds, velocity) / reference_m_s,
+                                     context.voicing.get(Parameter::kDynamicRange));
+    model.hammer_speeds_m_s[velocity] = static_cast<float>(reference_m_s * strength);
+    model.knock_gains[velocity] = static_cast<float>(strength);
+  }
+}
+
+}  // namespace aliquot

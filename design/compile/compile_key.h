@@ -1,0 +1,30 @@
+#pragma once
+
+#include <vector>
+
+#include "design/compile/board_response.h"
+#include "design/instrument/piano_description.h"
+#include "design/instrument/voicing.h"
+#include "engine/piano/piano_model.h"
+
+namespace aliquot {
+
+/// What all the keys of one piano are compiled against.
+struct KeyContext {
+  const PianoDescription& piano;
+  const Voicing& voicing;
+  const BoardResponse& board;
+  double rate_hz;
+  bool is_tuned_as_recorded;
+};
+
+/// MIDI `key` sounding `note` with its first partial at `frequency_hz`.
+KeyModel compile_key(PianoNote note, int key, double frequency_hz, const KeyContext& context);
+
+/// Fills in how velocity drives hammers and knock.
+void compile_velocities(const KeyContext& context, PianoModel& model);
+
+/// The momentum that one blow gives the string in each frame.
+std::vector<float> hammer_impulses(const HammerModel& model, double speed_m_s, double rate_hz);
+
+}  // namespace aliquot

@@ -1,0 +1,142 @@
+#include "design/compile/compile_stop.h"
+
+#include <algorithm>
+#include <cmath>
+
+#include "design/compile/compile_note.h"
+#include "design/compile/partial_taps.h"
+#include "design/compile/pluck.h"
+#include "design/compile/polarisation.h"
+#include "engine/core/decibels.h"
+
+namespace aliquot {
+namespace {
+
+constexpr std::array<float, 1> kUnitImpulse{1};
+constexpr double kHarmonicLevelDb = -5;
+constexpr double kHarmonicKnockDb = -8;
+constexpr double kMostInharmonicity = 0.01;
+
+void keep_harmonic(NoteDescription& note, int harmonic) {
+  const std::vector<double> levels_db = early_levels_db(note);
+  double all = 0, kept = 0;
+  for (std::size_t k = 0; k < levels_db.size(); ++k) {
+    all += power_of(levels_db[k]);
+    if ((k + 1) % harmonic == 0) kept += power_of(levels_db[k]);
+  }
+  for (std::size_t k = 0; k < levels_db.size(); ++k) {
+    double& level_db = note.partials[k].level_db;
+    level_db = (k + 1) % harmonic == 0 ? level_db + std::min(power_db(all / kept) + kHarmonicLevelDb, 30.0)
+                                       : kSilentDb;
+  }
+  std::erase_if(note.beats, [&](const BeatMode& beat) { return beat.partial % harmonic != 0; });
+  note.phantoms.clear();
+}
+
+/// Adds the resonator of PolarisedPartial::held_share, and returns that share.
+double hold_first_partial(GuitarNote& note, double frequency_hz, const StopContext& context) {
+  GuitarNote tuned{{}, note.string};
+  tuned.frequency_hz = frequency_hz;
+  tuned.decay = note.decay;
+  const PolarisedPartial first = polarise(context.guitar, context.bridge, tuned, 1, 0);
+  const double decay_scale =
+      context.voicing.get(Parameter::kDecay, note.key);  // Which the bridge does not obey.
+  note.beats.push_back({1, 0, first.decay_per_s - first.across_pole.real() * decay_scale, first.held_share});
+  return first.held_share;
+}
+
+/// What drives the string across the top: its share of every partial, less the held share of the first.
+std::vector<float> across_taps(const StopModel& stop, double across_share, double held_share) {
+  const double omega = stop.loop.omega, period_samples = kTwoPi / omega;
+  const Complex held = held_share * spectrum_at(stop.partial_taps, std::array{omega}).front();
+  std::vector<float> taps = stop.partial_taps;
+  for (float& tap : taps) tap *= static_cast<float>(across_share);
+  taps.resize(std::max(taps.size(), static_cast<std::size_t>(2 * period_samples) + 1));
+  // Two periods under a Hann window have nulls at the other partials, and next to nothing between them.
+  for (int n = 0; n < 2 * period_samples; ++n) {
+    const double window = (1 - std::cos(omega * n / 2)) / period_samples;
+    taps[n] -= static_cast<float>(window * (held * std::polar(1.0, omega * n)).real());
+  }
+  return taps;
+}
+
+/// The phase delay, in samples, of everything in the loop but its line.
+double filter_delay_samples(const WaveguideModel& loop, double omega) {
+  const double warped = std::tan(omega / 2);
+  double lag = 2 * std::atan(loop.fraction_samples * warped);
+  for (const Allpass& section : loop.dispersion) lag += section.lag(warped);
+  const Complex z = std::polar(1.0, omega), sum = z / (z - 1.0);
+  for (const LoopSection& section : loop.loss) {
+    const double coupling = section.coupling, loss = section.loss;
+    const Complex band = loss / (z - 1.0 + loss + loss * coupling * sum);
+    lag -= std::arg(1.0 * section.direct +
+                    band * (1.0 * section.band_gain * (1.0 + z) + section.low_gain * coupling * sum));
+  }
+  return lag / omega;
+}
+
+KnockModel voiced_knock(const NoteDescription& note, double gain_db, const StringDamper& damper,
+                        const StopContext& context) {
+  const auto voiced = [&](Parameter parameter) { return context.voicing.get(parameter, note.key); };
+  KnockModel knock =
+      compile_knock(note, gain_db + amplitude_db(context.voicing.gain(Parameter::kKnockDb, note.key)),
+                    voiced(Parameter::kBoardSize), voiced(Parameter::kBoardDecay), context.rate_hz);
+  // The longest of them are other strings.
+  for (Resonance& mode : knock.modes) mode.damper_decay = damper.decay_per_s / context.rate_hz;
+  knock.touch = pluck_touch(note.knock_touch, voiced(Parameter::kPluckHardness),
+                            voiced(Parameter::kDynamicRange), true);
+  return knock;
+}
+
+}  // namespace
+
+StopModel compile_stop(GuitarNote note, double frequency_hz, int harmonic, const StopContext& context) {
+  const GuitarDescription& guitar = context.guitar;
+  const auto voiced = [&](Parameter parameter) { return context.voicing.get(parameter, note.key); };
+
+  // The right hand stays where it is while the left shortens the string.
+  const double length = std::min(std::exp2((kStandardTuning[note.string] - note.key) / 12.0), 1.0);
+  const auto position = [&](double ratio) { return std::min(guitar.pluck_position * ratio / length, 0.5); };
+  if (note.partials.empty()) note.partials = plain_pluck_partials(note, position(1));
+  if (const double ratio = voiced(Parameter::kPluckPosition); ratio != 1)
+    move_pluck(note, position(1), ratio < 1 ? position(1) * ratio : position(ratio));
+  if (harmonic > 1) keep_harmonic(note, harmonic);
+  note.level_db += voiced(Parameter::kLevelDb);
+  note.inharmonicity = std::min(note.inharmonicity * voiced(Parameter::kStiffness), kMostInharmonicity);
+  for (BeatMode& beat : note.beats) beat.offset_hz *= voiced(Parameter::kUnisonWidth);
+  const double split_cents = guitar.split_cents * voiced(Parameter::kUnisonWidth);
+
+  const double held_share = harmonic == 1 ? hold_first_partial(note, frequency_hz, context) : 0;
+
+  const double release_per_s = kDecayRateTimesT60 / guitar.release_t60_s * voiced(Parameter::kDamperSpeed);
+  const NoteSetting setting{.rate_hz = context.rate_hz,
+                            .frequency_hz = frequency_hz,
+                            .inharmonicity = note.inharmonicity,
+                            .decay_scale = voiced(Parameter::kDecay),
+                            .damper = {release_per_s, 3 * release_per_s, std::max(6 * frequency_hz, 900.0)},
+                            .reference_force = kUnitImpulse};
+  CompiledString string = compile_string(note, setting, context.flat_board);
+
+  StopModel stop;
+  stop.string = note.string;
+  stop.source_key = note.key;
+  stop.harmonic = harmonic;
+  stop.pitch_semitones = 69 + 12 * std::log2(harmonic * frequency_hz / 440);
+  stop.loop = std::move(string.waveguide);
+  stop.split_samples = kTwoPi / stop.loop.omega * (std::exp2(split_cents / 1200) - 1);
+  for (int bend = -kDeepestBendSemitones; bend <= kHighestBendSemitones; ++bend)
+    stop.filter_delay_samples[bend + kDeepestBendSemitones] = static_cast<float>(
+        filter_delay_samples(stop.loop, std::min(stop.loop.omega * std::exp2(bend / 12.0), 3.0)));
+  stop.partial_taps = std::move(string.partial_taps);
+  stop.across_taps = across_taps(stop, guitar.across_share, held_share);
+  stop.left_gain = string.left_gain;
+  stop.right_gain = string.right_gain;
+  stop.beats = std::move(string.beats);
+  stop.phantoms = std::move(string.phantoms);
+  stop.touch =
+      pluck_touch(note.touch, voiced(Parameter::kPluckHardness), voiced(Parameter::kDynamicRange), false);
+  stop.knock = voiced_knock(note, harmonic > 1 ? kHarmonicKnockDb : 0, setting.damper, context);
+  return stop;
+}
+
+}  // namespace aliquot

@@ -1,0 +1,209 @@
+#include "engine/strings/waveguide_bank.h"
+
+#include <algorithm>
+#include <functional>
+#include <numeric>
+
+#include "engine/dsp/transpose.h"
+
+namespace aliquot {
+
+WaveguideBank::WaveguideBank(std::vector<WaveguideModel> models)
+    : stiffest_first_(models.size()), awake_(models.size()), lanes_(waveguide_pack_lanes()) {
+  strings_.reserve(models.size());
+  for (WaveguideModel& model : models) strings_.emplace_back(std::move(model));
+  const auto sections = [this](int index) { return strings_[index].dispersion_.size(); };
+  std::iota(stiffest_first_.begin(), stiffest_first_.end(), 0);
+  std::ranges::stable_sort(stiffest_first_, std::greater(), sections);
+  for (std::size_t first = 0; first < strings_.size(); first += lanes_) {
+    groups_.emplace_back().pack.dispersion.resize(sections(stiffest_first_[first]));
+  }
+}
+
+void WaveguideBank::wake(int index) noexcept {
+  if (awake_[index]) return;
+  unpack();
+  awake_[index] = true;
+}
+
+void WaveguideBank::sleep(int index) noexcept {
+  if (!awake_[index]) return;
+  unpack();
+  awake_[index] = false;
+  strings_[index].reset();
+}
+
+void WaveguideBank::bend(int index, double ratio) noexcept {
+  unpack();
+  strings_[index].bend(ratio);
+}
+
+bool WaveguideBank::can_take_over(const WaveguideBank& other, GuideBudget budget) const noexcept {
+  for (std::size_t index = 0; index < strings_.size(); ++index) {
+    const Waveguide &ours = strings_[index], &theirs = other.strings_[index];
+    if (!other.awake_[index] || ours.has_loop_of(theirs)) continue;
+    if (!budget.admit(theirs.recent_past(), kTwoPi / ours.omega_)) return false;
+  }
+  return true;
+}
+
+void WaveguideBank::take_over(const WaveguideBank& other) noexcept {
+  for (std::size_t index = 0; index < strings_.size(); ++index) {
+    Waveguide& ours = strings_[index];
+    const Waveguide& theirs = other.strings_[index];
+    if (!other.awake_[index]) continue;
+    awake_[index] = !ours.has_loop_of(theirs);
+    ours.force_clock_ = theirs.force_clock_;
+    ours.set_damper(theirs.damper_amount_);
+    ours.scalars_ = {.damper_gain = ours.damper_gain_target_, .damper_cut = ours.damper_cut_target_};
+  }
+  repack();
+  for (Group& group : std::span(groups_).first(groups_in_use_)) guide(group, other);
+  unpack();
+
+  // The loops that have not changed are copied, with the states that live in the packs.
+  for (std::size_t index = 0; index < strings_.size(); ++index) {
+    if (other.awake_[index] && !awake_[index]) strings_[index].copy_state(other.strings_[index]);
+  }
+  for (const Group& group : std::span(other.groups_).first(other.groups_in_use_)) {
+    for (int lane = 0; lane < group.size; ++lane) {
+      if (!awake_[group.strings[lane]]) save_lane(group.pack, lane, strings_[group.strings[lane]]);
+    }
+  }
+  std::copy(other.awake_.begin(), other.awake_.end(), awake_.begin());
+}
+
+void WaveguideBank::guide(Group& group, const WaveguideBank& other) noexcept {
+  std::array<LoopGuide, kLanes> guides;
+  int frames_left = 0;
+  for (int lane = 0; lane < group.size; ++lane) {
+    const int index = group.strings[lane];
+    guides[lane] = {other.strings_[index].recent_past(), kTwoPi / strings_[index].omega_,
+                    strings_[index].model_.note_level};
+    frames_left = std::max(frames_left, guides[lane].frames());
+  }
+  for (LoopGuide& lane_guide : guides) lane_guide.start(frames_left);
+  aim_dampers(group);
+  for (; frames_left > 0; frames_left -= group.step_frames) {
+    const int frames = std::min(group.step_frames, frames_left);
+    read_and_filter(group, frames);
+    for (int lane = 0; lane < group.size; ++lane) {
+      Waveguide& string = strings_[group.strings[lane]];
+      for (int t = 0; t < frames; ++t) string.block[t] = waves_[t][lane];
+      guides[lane].steer(string.block.data(), frames);
+      string.write_line(string.block.data(), frames);
+    }
+  }
+}
+
+void WaveguideBank::load_lane(const Waveguide& string, WaveguidePack& pack, int lane) noexcept {
+  const WaveguideModel& model = string.model_;
+  pack.fraction_coefficient[lane] = string.fraction_coefficient_;
+  pack.fraction_input[lane] = string.scalars_.fraction_input;
+  pack.fraction_output[lane] = string.scalars_.fraction_output;
+  pack.gain[lane] = model.gain;
+  pack.damper_smoothing[lane] = model.damper_smoothing;
+  pack.damper_low[lane] = string.scalars_.damper_low;
+  pack.damper_gain[lane] = string.scalars_.damper_gain;
+  pack.damper_cut[lane] = string.scalars_.damper_cut;
+  for (std::size_t i = 0; i < kMaxLossSections; ++i) {
+    const LoopSection section = i < model.loss.size() ? model.loss[i] : LoopSection{};
+    WaveguidePack::LossLanes& lanes = pack.loss[i];
+    lanes.coupling[lane] = section.coupling;
+    lanes.loss[lane] = section.loss;
+    lanes.direct[lane] = section.direct;
+    lanes.band_gain[lane] = section.band_gain;
+    lanes.low_gain[lane] = section.low_gain;
+    lanes.band[lane] = string.loss_states_[i].band;
+    lanes.low[lane] = string.loss_states_[i].low;
+  }
+  for (std::size_t i = 0; i < string.dispersion_.size(); ++i) {
+    WaveguidePack::AllpassLanes& lanes = pack.dispersion[i];
+    lanes.coupling[lane] = string.dispersion_[i].coupling;
+    lanes.loss[lane] = string.dispersion_[i].loss;
+    lanes.band[lane] = string.dispersion_states_[i].band;
+    lanes.low[lane] = string.dispersion_states_[i].low;
+  }
+}
+
+void WaveguideBank::save_lane(const WaveguidePack& pack, int lane, Waveguide& string) noexcept {
+  string.scalars_ = {pack.fraction_input[lane], pack.fraction_output[lane], pack.damper_low[lane],
+                     pack.damper_gain[lane], pack.damper_cut[lane]};
+  for (std::size_t i = 0; i < string.model_.loss.size(); ++i) {
+    string.loss_states_[i] = {pack.loss[i].band[lane], pack.loss[i].low[lane]};
+  }
+  for (std::size_t i = 0; i < string.dispersion_.size(); ++i) {
+    string.dispersion_states_[i] = {pack.dispersion[i].band[lane], pack.dispersion[i].low[lane]};
+  }
+}
+
+void WaveguideBank::unpack() noexcept {
+  for (const Group& group : std::span(groups_).first(groups_in_use_)) {
+    for (int lane = 0; lane < group.size; ++lane) save_lane(group.pack, lane, strings_[group.strings[lane]]);
+  }
+  groups_in_use_ = 0;
+  packed_ = false;
+}
+
+void WaveguideBank::repack() noexcept {
+  Group* group = nullptr;
+  for (const int index : stiffest_first_) {
+    if (!awake_[index]) continue;
+    const Waveguide& string = strings_[index];
+    if (group == nullptr || group->size == lanes_) {
+      group = &groups_[groups_in_use_++];
+      group->size = 0;
+      group->step_frames = kTickFrames;
+      WaveguidePack& pack = group->pack;
+      pack.gain = {};  // Spare lanes stay silent.
+      pack.loss_sections = 0;
+      pack.dispersion_sections = static_cast<int>(string.dispersion_.size());
+      std::fill_n(pack.dispersion.begin(), pack.dispersion_sections, WaveguidePack::AllpassLanes{});
+    }
+    load_lane(string, group->pack, group->size);
+    group->pack.loss_sections =
+        std::max(group->pack.loss_sections, static_cast<int>(string.model_.loss.size()));
+    const int delay = string.delay_samples_;
+    group->step_frames = std::min(group->step_frames, delay >= 4 ? delay / 4 * 4 : delay);
+    group->strings[group->size++] = index;
+  }
+  packed_ = true;
+}
+
+void WaveguideBank::aim_dampers(Group& group) const noexcept {
+  for (int lane = 0; lane < group.size; ++lane) {
+    const Waveguide& string = strings_[group.strings[lane]];
+    group.pack.damper_gain_target[lane] = string.damper_gain_target_;
+    group.pack.damper_cut_target[lane] = string.damper_cut_target_;
+  }
+}
+
+void WaveguideBank::process(int frames) noexcept {
+  if (!packed_) repack();
+  for (Group& group : std::span(groups_).first(groups_in_use_)) {
+    aim_dampers(group);
+    const int step = group.step_frames;
+    for (int first = 0; first < frames; first += step) run(group, first, std::min(step, frames - first));
+  }
+}
+
+void WaveguideBank::read_and_filter(Group& group, int frames) noexcept {
+  std::array<const float*, kLanes> rows;
+  std::array<std::array<float, kTickFrames>, kLanes> spares;
+  for (int lane = 0; lane < group.size; ++lane)
+    rows[lane] = strings_[group.strings[lane]].read_line(spares[lane].data(), frames);
+  copy_rows_to_lanes(std::span(rows).first(group.size), waves_.data(), frames);
+  filter_waveguide_pack(group.pack, waves_.data(), frames);
+}
+
+void WaveguideBank::run(Group& group, int first_frame, int frames) noexcept {
+  read_and_filter(group, frames);
+  std::array<float*, kLanes> blocks;
+  for (int lane = 0; lane < group.size; ++lane)
+    blocks[lane] = strings_[group.strings[lane]].block.data() + first_frame;
+  add_lanes_to_rows(waves_.data(), std::span(blocks).first(group.size), frames);
+  for (int lane = 0; lane < group.size; ++lane)
+    strings_[group.strings[lane]].write_line(blocks[lane], frames);
+}
+
+}  // namespace aliquot

@@ -1,0 +1,65 @@
+#pragma once
+
+#include <array>
+#include <span>
+#include <vector>
+
+#include "engine/strings/waveguide.h"
+#include "engine/strings/waveguide_pack.h"
+
+namespace aliquot {
+
+/// Runs the strings that are awake, packed into full vectors with others of like stiffness.
+/// Only the constructor allocates.
+class WaveguideBank {
+ public:
+  explicit WaveguideBank(std::vector<WaveguideModel> models);
+
+  Waveguide& operator[](int index) noexcept { return strings_[index]; }
+  const Waveguide& operator[](int index) const noexcept { return strings_[index]; }
+
+  void wake(int index) noexcept;
+
+  /// Silences the string, which then costs nothing.
+  void sleep(int index) noexcept;
+
+  /// Retunes the string to `ratio` times its designed pitch while it rings.
+  void bend(int index, double ratio) noexcept;
+
+  /// Whether the strings that are awake in `other` can be taken over, bent as ours are now.
+  bool can_take_over(const WaveguideBank& other, GuideBudget budget) const noexcept;
+
+  /// Sets our strings, which must be asleep, ringing as their counterparts in `other` do.
+  void take_over(const WaveguideBank& other) noexcept;
+
+  /// Turns each waking string's `block` from force into sound.
+  void process(int frames) noexcept;
+
+ private:
+  struct Group {
+    WaveguidePack pack;
+    std::array<int, kLanes> strings{};
+    int size = 0;
+    int step_frames = 0;  ///< A wave cannot be read before it has been written, so no line is shorter.
+  };
+
+  static void load_lane(const Waveguide& string, WaveguidePack& pack, int lane) noexcept;
+  static void save_lane(const WaveguidePack& pack, int lane, Waveguide& string) noexcept;
+  void unpack() noexcept;
+  void repack() noexcept;
+  void guide(Group& group, const WaveguideBank& other) noexcept;
+  void aim_dampers(Group& group) const noexcept;
+  void read_and_filter(Group& group, int frames) noexcept;
+  void run(Group& group, int first_frame, int frames) noexcept;
+
+  std::vector<Waveguide> strings_;
+  std::vector<int> stiffest_first_;
+  std::vector<bool> awake_;
+  std::vector<Group> groups_;
+  std::array<Lanes, kTickFrames> waves_{};
+  int lanes_;
+  int groups_in_use_ = 0;
+  bool packed_ = false;  // While true, filter states live in the packs and not in the strings.
+};
+
+}  // namespace aliquot

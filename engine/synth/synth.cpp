@@ -1,0 +1,167 @@
+#include "engine/synth/synth.h"
+
+#include <algorithm>
+#include <cmath>
+#include <thread>
+
+#include "engine/dsp/denormals.h"
+
+namespace aliquot {
+namespace {
+
+constexpr double kAllSoundOffS = 0.005;
+constexpr double kActivityIntervalS = 0.015;
+
+int ticks_in(double duration_s, double rate_hz) {
+  return static_cast<int>(std::ceil(duration_s * rate_hz / kTickFrames));
+}
+
+}  // namespace
+
+Synth::Synth(double rate_hz)
+    : rate_hz_(rate_hz),
+      ensemble_(exchange_, rate_hz),
+      interpreter_(ensemble_),
+      left_gain_(rate_hz, 1),
+      right_gain_(rate_hz, 1),
+      width_(rate_hz, 1),
+      room_(rate_hz),
+      limiter_(rate_hz),
+      fade_left_(kTickFrames * ticks_in(kAllSoundOffS, rate_hz)),
+      fade_right_(fade_left_.size()),
+      fade_read_(fade_left_.size()) {}
+
+void Synth::set_sound(std::unique_ptr<Sound> sound) {
+  if (sound) exchange_.offer(std::move(sound));
+}
+
+Activity Synth::activity() const {
+  while (activity_in_use_.test_and_set(std::memory_order_acquire)) std::this_thread::yield();
+  const Activity copy = activity_;
+  activity_in_use_.clear(std::memory_order_release);
+  return copy;
+}
+
+void Synth::process(std::span<const TimedMessage> messages, float* left, float* right, int frames) noexcept {
+  const ScopedFlushDenormals flush_denormals;
+  auto next = messages.begin();
+  for (int done = 0; done < frames || next != messages.end();) {
+    if (!tick_has_begun_) {
+      adopt_pending_sound();
+      publish_activity();
+      begin_tick();
+    }
+    for (; next != messages.end() && (next->frame <= done || done == frames); ++next) handle(next->message);
+    const int end = next == messages.end() ? frames : std::min(next->frame, frames);
+    const int count = std::min(end - done, kTickFrames - tick_phase_);
+    if (count == 0) break;
+
+    render_sources(left + done, right + done, count);
+    mix_in_fade(left + done, right + done, count);
+    if (!limiter_.process(left + done, right + done, count)) {
+      ensemble_.reset();  // Something overflowed, and would go on circulating.
+      room_.reset();
+    }
+    advance(count);
+    done += count;
+  }
+}
+
+void Synth::handle(MidiMessage message) noexcept {
+  if (interpreter_.handle(message) == MidiInterpreter::Request::kSilence) fade_out_everything();
+  aim_gains();
+}
+
+void Synth::adopt_pending_sound() noexcept {
+  if (!exchange_.has_offer() || !ensemble_.prepare_to_admit()) return;
+  std::unique_ptr<Sound> sound = exchange_.take_offer();
+  if (!sound) return;
+  interpreter_.configure(sound->midi);
+  output_ = sound->output;
+  room_.configure(output_.room);
+  aim_gains();
+  if (sound->instrument) {
+    interpreter_.send_controllers_to(*sound->instrument);
+    ensemble_.admit(std::move(sound));
+  } else {
+    exchange_.retire(std::move(sound));
+  }
+}
+
+void Synth::aim_gains() noexcept {
+  const auto [left, right] = interpreter_.channel_gains();
+  const bool at_once = !ensemble_.has_sounded();  // A first note must not start under a glide.
+  left_gain_.aim(output_.gain * left, at_once);
+  right_gain_.aim(output_.gain * right, at_once);
+  width_.aim(output_.stereo_width, at_once);
+}
+
+void Synth::begin_tick() noexcept {
+  tick_has_begun_ = true;
+  ensemble_.tick();
+  if (ensemble_.is_silent()) interpreter_.forget_idle_channels();
+  room_.tick();
+  for (Glide* glide : {&left_gain_, &right_gain_, &width_}) glide->tick();
+}
+
+void Synth::advance(int frames) noexcept {
+  tick_phase_ = (tick_phase_ + frames) % kTickFrames;
+  tick_has_begun_ = tick_phase_ != 0;
+}
+
+void Synth::render_sources(float* left, float* right, int frames) noexcept {
+  ensemble_.process(left, right, frames);
+  if (sources_are_silent()) return;
+  if (!width_.rests_at(1) || !left_gain_.rests_at(1) || !right_gain_.rests_at(1)) {
+    const Ramp width = width_.ramp(tick_phase_), left_gain = left_gain_.ramp(tick_phase_),
+               right_gain = right_gain_.ramp(tick_phase_);
+    for (int i = 0; i < frames; ++i) {
+      const float mid = 0.5f * (left[i] + right[i]), side = 0.5f * (left[i] - right[i]) * width[i];
+      left[i] = (mid + side) * left_gain[i];
+      right[i] = (mid - side) * right_gain[i];
+    }
+  }
+  room_.process(left, right, tick_phase_, frames);
+}
+
+void Synth::mix_in_fade(float* left, float* right, int frames) noexcept {
+  for (int i = 0; i < frames && fade_read_ < fade_left_.size(); ++i, ++fade_read_) {
+    left[i] += fade_left_[fade_read_];
+    right[i] += fade_right_[fade_read_];
+  }
+}
+
+// Renders the fade ahead of time, so that the instrument is free for a note on the very same frame.
+// The fade is a whole number of ticks long, which leaves the tick grid where it was.
+void Synth::fade_out_everything() noexcept {
+  if (ensemble_.has_sounded() || !room_.is_silent()) {
+    const int length = static_cast<int>(fade_left_.size());
+    for (std::vector<float>* fade : {&fade_left_, &fade_right_})
+      std::fill(std::shift_left(fade->begin(), fade->end(), static_cast<int>(fade_read_)), fade->end(), 0.0f);
+    fade_read_ = 0;
+    std::array<float, kTickFrames> left, right;
+    for (int done = 0; done < length;) {
+      const int count = std::min(length - done, kTickFrames - tick_phase_);
+      render_sources(left.data(), right.data(), count);
+      for (int i = 0; i < count; ++i, ++done) {
+        const float gain = 1 - smooth_step(static_cast<float>(done) / static_cast<float>(length));
+        fade_left_[done] += gain * left[i];
+        fade_right_[done] += gain * right[i];
+      }
+      advance(count);
+      if (!tick_has_begun_) begin_tick();
+    }
+    room_.reset();
+  }
+  ensemble_.reset();
+}
+
+void Synth::publish_activity() noexcept {
+  if (--ticks_until_activity_ > 0 || activity_in_use_.test_and_set(std::memory_order_acquire)) return;
+  ticks_until_activity_ = ticks_in(kActivityIntervalS, rate_hz_);
+  activity_ = {};
+  ensemble_.describe(activity_);
+  activity_in_use_.clear(std::memory_order_release);
+}
+
+}  // namespace aliquot
