@@ -18,5 +18,5 @@ set_source_files_properties(cli/command.cpp PROPERTIES
 set_source_files_properties(cli/fit_findings.cpp PROPERTIES COMPILE_OPTIONS -O0)
 
 # The panel's code only lays out a few frames a second, and is quicker to build like this.
-file(GLOB_RECURSE panel_sources CONFIGURE_DEPENDS panel/*.cpp)
+file(GLOB_RECURSE panel_sources CONFIGURE_DEPENDS editor/*.cpp standalone/*.cpp)
 set_source_files_properties(${panel_sources} PROPERTIES COMPILE_OPTIONS $<$<CONFIG:Release>:-O1>)

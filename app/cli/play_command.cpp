@@ -7,8 +7,8 @@
 #include "app/cli/terminal_player.h"
 #include "app/media/demos.h"
 #include "app/media/paths.h"
-#include "app/panel/panel.h"
-#include "app/panel/ui/window.h"
+#include "app/standalone/panel.h"
+#include "app/standalone/window.h"
 #include "design/preset/preset.h"
 
 namespace aliquot {

@@ -3,7 +3,7 @@
 #include <fmt/core.h>
 
 #include "app/cli/terminal.h"
-#include "app/live/live_session.h"
+#include "app/devices/live_rig.h"
 #include "app/media/adapt_to_piece.h"
 #include "app/media/clock.h"
 #include "app/media/midi_piece.h"
@@ -28,8 +28,8 @@ class TerminalPlayer {
   TerminalPlayer(const PlayOptions& options, std::optional<MidiPiece> piece, Preset preset)
       : options_(options),
         piece_(std::move(piece)),
-        session_(std::make_shared<const Preset>(std::move(preset)), options.devices()),
-        stage_(session_.stage()) {}
+        rig_(std::make_shared<const Preset>(std::move(preset)), options.devices()),
+        stage_(rig_.stage()) {}
 
   void run() {
     wait_for_devices();
@@ -47,12 +47,12 @@ class TerminalPlayer {
  private:
   void wait_for_devices() {
     const double deadline_s = steady_seconds() + kOpeningPatienceS;
-    while (!session_.devices().status().has_tried) {
+    while (!rig_.devices().status().has_tried) {
       if (was_interrupted()) throw std::runtime_error("interrupted");
       if (steady_seconds() > deadline_s) throw NoAudioOutput("the audio system does not answer");
       std::this_thread::sleep_for(std::chrono::milliseconds(2));
     }
-    const DeviceStatus status = session_.devices().status();
+    const DeviceStatus status = rig_.devices().status();
     if (!status.output) throw NoAudioOutput(status.output_problem);
     report_news();
     if (options_.sound.rate_hz && *options_.sound.rate_hz != status.output->rate_hz) {
@@ -106,12 +106,12 @@ class TerminalPlayer {
     if (const Recorder::Status take = stage_.recorder().status(); !take.path.empty()) {
       fmt::print("{}: {:.1f} s\n", take.path.string(), take.seconds);
     }
-    if (!session_.devices().status().output) throw std::runtime_error("the audio device did not come back");
+    if (!rig_.devices().status().output) throw std::runtime_error("the audio device did not come back");
   }
 
   const PlayOptions& options_;
   std::optional<MidiPiece> piece_;
-  LiveSession session_;
+  LiveRig rig_;
   Stage& stage_;
   double start_s_ = 0, start_clock_s_ = 0, last_sound_s_ = 0, last_playing_s_ = 0;
   std::string recording_error_;

@@ -5,7 +5,7 @@
 #include <string>
 #include <vector>
 
-#include "app/devices/midi_inbox.h"
+#include "app/live/midi_inbox.h"
 
 namespace aliquot {
 

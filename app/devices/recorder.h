@@ -9,7 +9,7 @@
 #include <thread>
 #include <vector>
 
-#include "app/lock_free_queue.h"
+#include "app/base/lock_free_queue.h"
 #include "app/media/sound_file.h"
 
 namespace aliquot {

@@ -3,7 +3,7 @@
 #include <atomic>
 #include <memory>
 
-#include "app/lock_free_queue.h"
+#include "app/base/lock_free_queue.h"
 
 namespace aliquot {
 

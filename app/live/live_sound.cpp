@@ -2,7 +2,7 @@
 
 #include <utility>
 
-#include "app/background_thread.h"
+#include "app/base/background_thread.h"
 #include "design/compile/compile.h"
 
 namespace aliquot {

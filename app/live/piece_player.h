@@ -3,8 +3,8 @@
 #include <span>
 #include <vector>
 
-#include "app/devices/midi_inbox.h"
 #include "app/live/handover.h"
+#include "app/live/midi_inbox.h"
 #include "app/media/midi_writer.h"
 
 namespace aliquot {

@@ -1,4 +1,4 @@
-#include "app/live/stage.h"
+#include "app/devices/stage.h"
 
 #include <gmock/gmock.h>
 

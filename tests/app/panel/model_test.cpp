@@ -4,13 +4,13 @@
 #include <fstream>
 #include <random>
 
+#include "app/editor/state/computer_keys.h"
 #include "app/media/midi_piece.h"
-#include "app/panel/calibrate/note_recorder.h"
-#include "app/panel/model/computer_keys.h"
-#include "app/panel/model/job.h"
-#include "app/panel/model/midi_capture.h"
-#include "app/panel/model/preset_editor.h"
-#include "app/panel/model/settings.h"
+#include "app/session/job.h"
+#include "app/session/preset_editor.h"
+#include "app/standalone/midi_capture.h"
+#include "app/standalone/note_recorder.h"
+#include "app/standalone/settings.h"
 #include "design/compile/compile.h"
 #include "tests/support/sandbox.h"
 

@@ -6,7 +6,7 @@
 
 #include "app/media/midi_writer.h"
 #include "app/media/sound_file.h"
-#include "app/panel/model/midi_capture.h"
+#include "app/standalone/midi_capture.h"
 #include "design/base/text_file.h"
 #include "tests/support/sandbox.h"
 

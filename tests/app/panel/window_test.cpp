@@ -9,7 +9,7 @@
 
 #include "app/media/midi_piece.h"
 #include "app/media/sound_file.h"
-#include "app/panel/model/midi_capture.h"
+#include "app/standalone/midi_capture.h"
 #include "design/base/text_file.h"
 #include "engine/dsp/peak.h"
 #include "tests/app/panel/panel_window.h"

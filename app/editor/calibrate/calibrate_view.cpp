@@ -1,0 +1,172 @@
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "app/editor/calibrate/note_table.h"
+#include "app/editor/calibrate/result_card.h"
+#include "app/editor/controls/view.h"
+#include "app/editor/state/actions.h"
+#include "app/media/sound_file.h"
+#include "app/standalone/recording_card.h"
+
+namespace aliquot::panel {
+namespace {
+
+namespace fs = std::filesystem;
+
+bool holds_notes(const fs::path& file) {
+  return has_sound_file_extension(file) || with_extension({".sfz", ".csv", ".tsv"})(file);
+}
+
+class CalibrateView final : public View {
+ public:
+  explicit CalibrateView(Workspace& workspace)
+      : workspace_(workspace), bench_(workspace), result_(workspace, bench_) {}
+
+  void update() override {
+    bench_.update();
+    result_.update();
+    if (recording_) recording_->update();
+  }
+
+  std::string work_in_progress() const override {
+    if (bench_.job.is_running()) return "A calibration is still running.";
+    return bench_.has_unadopted_result() ? "A finished calibration has been neither used nor saved." : "";
+  }
+
+  void open(const std::vector<fs::path>& files) override {
+    if (bench_.job.is_running())
+      throw std::runtime_error("Wait for the running work to finish, or cancel it.");
+    if (files.size() > 1 || !has_sound_file_extension(files.front())) return bench_.add_notes(files);
+    workspace_.dialogs.open(
+        "What is in this recording?",
+        Question{files.front().filename(),
+                 {{"Notes", "One or more single notes", [=, this] { bench_.add_notes(files); }},
+                  {"A knock or response", "Fit the current instrument's body to it",
+                   [=, this] { bench_.fit_body(files.front()); }}}});
+  }
+
+  void draw(Rect area) override {
+    const Rect left = area.cut_left(std::max(440.0F, 0.3F * area.width), kGap);
+    if (!recording_) {
+      draw_sources(left);
+    } else if (recording_->draw(left)) {
+      if (fs::exists(recording_->folder())) bench_.add_notes({recording_->folder()});
+      recording_.reset();
+    }
+    result_.draw(area, selected_ < bench_.notes.size() ? &bench_.notes[selected_] : nullptr);
+  }
+
+ private:
+  std::string base() const { return base_.empty() ? workspace_.settings.preset : base_; }
+
+  InstrumentKind base_kind() const {
+    const auto found = std::ranges::find(workspace_.presets, base(), &PresetSummary::name);
+    return found == workspace_.presets.end() ? workspace_.kind() : found->kind;
+  }
+
+  void draw_sources(Rect area) {
+    const Card card("Recordings", area);
+    draw_source_buttons();
+    Rect inside = remaining_area();
+    const Rect foot = inside.cut_bottom(kControlHeight, kGap);
+    if (!bench_.notices.empty()) {
+      const Region notices("notices", inside.cut_bottom(50, 8));
+      ImGui::PushStyleVar(ImGuiStyleVar_ItemSpacing, {0, 2});
+      for (const std::string& notice : bench_.notices)
+        paragraph(as_sentence(notice), colour::kBrass, Font::kSmall);
+      ImGui::PopStyleVar();
+    }
+    {
+      const Region list("notes", inside);
+      if (bench_.notes.empty()) {
+        paragraph(
+            "Drop a folder of single notes, an SFZ map or a long take on the window, or record your "
+            "instrument here.");
+        paragraph(
+            "A few notes across the range are enough; more notes and strengths come closer. The preset that "
+            "you start "
+            "from supplies the rest.");
+      } else {
+        draw_note_table(bench_.notes, selected_, !bench_.job.is_running());
+      }
+    }
+    ImGui::SetCursorScreenPos(foot.min());
+    bench_.job.is_running() ? draw_job(bench_.job) : draw_start(foot);
+  }
+
+  void draw_source_buttons() {
+    const Look look = enabled_if(!bench_.job.is_running());
+    if (button("Add notes…", "A folder of notes, an SFZ map, a notes.csv or a sound file", look)) {
+      browse(workspace_, "Choose recordings of notes",
+             {{}, holds_notes, [this](const fs::path& input) { bench_.add_notes({input}); }, true});
+    }
+    ImGui::SameLine();
+    if (button("Record…", "Record notes from an audio input, with prompts", look))
+      recording_.emplace(workspace_, base_kind());
+    ImGui::SameLine();
+    if (button("Response…", "Fit the current instrument's body or string resonance to knocks", look))
+      ask_for_response();
+    ImGui::SameLine();
+    if (button("Clear", "Empty the list. No file is touched.", enabled_if(!bench_.notes.empty(), look), -1)) {
+      bench_.notes.clear();
+      bench_.notices.clear();
+    }
+  }
+
+  void ask_for_response() {
+    const auto ask = [this](const char* title, std::function<void(const fs::path&)> accept) {
+      browse(workspace_, title, {{}, has_sound_file_extension, std::move(accept)});
+    };
+    const auto body = [=, this] {
+      ask("Choose a knock or impulse response", [this](const fs::path& file) { bench_.fit_body(file); });
+    };
+    if (workspace_.kind() != InstrumentKind::kPiano) return body();
+    const auto strings = [=, this] {
+      ask("Choose the knock with the sustain pedal held", [=, this](const fs::path& up) {
+        ask("Choose the same knock without the pedal",
+            [=, this](const fs::path& down) { bench_.fit_pedal(up, down); });
+      });
+    };
+    workspace_.dialogs.open(
+        "Which part is to be fitted?",
+        Question{"The result goes into the current instrument, and can be undone.",
+                 {{"Soundboard", "From one knock on the bridge", body},
+                  {"String resonance", "From two knocks, with and without the sustain pedal", strings}}});
+  }
+
+  void draw_start(Rect line) {
+    const Rect start = line.cut_right(110, 8);
+    {
+      const Region region("base", line);
+      std::vector<std::string> names;
+      for (const PresetSummary& preset : workspace_.presets) names.push_back(preset.name);
+      if (const auto picked =
+              picker("Start from", fs::path(base()).filename(), names,
+                     "A preset of the same kind, which supplies what the recordings cannot")) {
+        base_ = names[*picked];
+      }
+    }
+    ImGui::SetCursorScreenPos(start.min());
+    const bool has_notes = std::ranges::any_of(bench_.notes, &Workbench::Note::is_used);
+    if (button("Calibrate", "Fit an instrument to the ticked notes. You can go on playing meanwhile.",
+               enabled_if(has_notes, Look::kPrimary), start.width)) {
+      bench_.calibrate(base());
+    }
+  }
+
+  Workspace& workspace_;
+  Workbench bench_;
+  ResultCard result_;
+  std::optional<RecordingCard> recording_;
+  std::string base_;
+  std::size_t selected_ = 0;
+};
+
+}  // namespace
+
+std::unique_ptr<View> make_calibrate_view(Workspace& workspace) {
+  return std::make_unique<CalibrateView>(workspace);
+}
+
+}  // namespace aliquot::panel

@@ -1,0 +1,179 @@
+#include "app/editor/calibrate/workbench.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+
+#include "app/calibration/calibration_report.h"
+#include "app/calibration/note_player.h"
+#include "app/editor/state/actions.h"
+#include "app/media/sound_file.h"
+#include "design/base/text_file.h"
+#include "design/calibration/input/find_notes.h"
+#include "design/fit/body_design.h"
+#include "design/fit/pedal_fit.h"
+
+namespace aliquot::panel {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr double kAuditionS = 4;
+
+Response read_response(const fs::path& file) { return prepare_response(read_sound_file(file), file); }
+
+}  // namespace
+
+void Workbench::update() {
+  job.poll();
+  audition_.poll();
+}
+
+void Workbench::add_notes(std::vector<fs::path> inputs) {
+  job.start("Finding the notes", [this, inputs = std::move(inputs)](const Job::Progress& progress) {
+    const FoundNotes found =
+        find_notes(inputs, {read_sound_file, has_sound_file_extension}, [&](double share) {
+          progress("Finding the notes", share);
+          return true;
+        });
+    return [this, found, input = inputs.front()] {
+      const fs::path folder = fs::is_directory(input) ? input / "" : input;
+      if (notes.empty()) name_ = "my-" + folder.parent_path().filename().string();
+      for (const NoteSource& source : found.sources) notes.push_back({source});
+      std::ranges::stable_sort(
+          notes, {}, [](const Note& note) { return std::pair(note.source.key, note.source.velocity); });
+      notices = found.notices;
+      workspace_.tell({"found " + counted(found.sources.size(), "note")});
+    };
+  });
+}
+
+void Workbench::calibrate(const std::string& base) {
+  std::vector<NoteSource> sources;
+  std::vector<std::size_t> rows;
+  for (std::size_t row = 0; row < notes.size(); ++row) {
+    if (!notes[row].is_used) continue;
+    sources.push_back(notes[row].source);
+    rows.push_back(row);
+  }
+  job.start("Calibrating", [=, this](const Job::Progress& progress) {
+    CalibrationOptions options;
+    options.progress = [&](double share, const std::string& activity) {
+      progress(activity, share);
+      return true;
+    };
+    return [this, rows, calibration = aliquot::calibrate(sources, load_preset(base), options)] {
+      result_ = calibration;
+      is_adopted_ = false;
+      Preset& preset = result_->preset;
+      if (!preset.credits.empty())
+        preset.credits = fmt::format("Based on '{}': {}", preset.name, preset.credits);
+      preset.name = name_;
+      preset.description = fmt::format("Calibrated from {} on {}",
+                                       counted(count_takes(calibration), "recorded note"), dated_name());
+      for (Note& note : notes) note.fit.reset();
+      for (const CalibratedKey& key : calibration.keys) {
+        for (const CalibratedTake& take : key.takes) notes[rows[take.source]].fit = take;
+      }
+      notices = calibration.notices;
+      summary = fmt::format("{}, matched within {:.1f} dB on average", describe_takes(calibration),
+                            mean_error_db(calibration));
+      workspace_.tell({"calibrated from " + summary});
+      if (!workspace_.editor.has_unsaved_edits()) adopt_result();
+    };
+  });
+}
+
+void Workbench::adopt_result() {
+  settle_edits(workspace_, [this] {
+    workspace_.adopt(result_->preset);
+    is_adopted_ = true;
+    if (result_->body_target) show_body_fit(body_chart(result_->preset.body, *result_->body_target));
+  });
+}
+
+void Workbench::show_body_fit(Chart chart) {
+  body_chart_ = std::move(chart);
+  charted_modes_ = workspace_.draft().base->body.modes;
+}
+
+void Workbench::change_instrument(const std::function<void(Preset&)>& change) {
+  workspace_.edit([&](Draft& draft) {
+    Preset preset = *draft.base;
+    change(preset);
+    draft.base = std::make_shared<const Preset>(std::move(preset));
+  });
+}
+
+void Workbench::fit_body(const fs::path& response) {
+  job.start("Fitting the body", [this, response](const Job::Progress& progress) {
+    const Response target = read_response(response);
+    progress("Fitting the body", 0.1);
+    BodyDesignOptions options{.placement = PolePlacement::kDualWarped};
+    options.sections = std::min(options.sections, static_cast<int>(target.frames() / 4));
+    const Body body = design_body(target, options);
+    progress("Fitting the body", 0.9);
+    return [this, body, chart = body_chart(body, &target), warnings = target.warnings, response] {
+      change_instrument([&](Preset& preset) {
+        // A knock's level is arbitrary, so the new body takes that of the old one.
+        const double factor = mean_gain(preset.body) / mean_gain(body);
+        scale_body(preset.body = body, factor);
+        preset.commuted.reset();
+      });
+      show_body_fit(chart);
+      notices = warnings;
+      summary = fmt::format("The body has {} modes from {}", body.modes.size(), response.filename().string());
+      workspace_.tell({summary});
+    };
+  });
+}
+
+void Workbench::fit_pedal(const fs::path& dampers_up, const fs::path& dampers_down) {
+  job.start("Fitting the strings", [=, this](const Job::Progress& progress) {
+    const PedalFitOptions options{.progress = std::bind_front(progress, "Fitting the strings")};
+    return
+        [this,
+         pedal = aliquot::fit_pedal(read_response(dampers_up), read_response(dampers_down), options).pedal] {
+          if (workspace_.kind() != InstrumentKind::kPiano)
+            throw std::runtime_error("only a piano plays pedal resonance");
+          change_instrument([&](Preset& preset) { preset.pedal = pedal; });
+          summary = fmt::format("The sympathetic bank has {} measured modes", pedal.modes.size());
+          workspace_.tell({summary});
+        };
+  });
+}
+
+void Workbench::audition(const Note& note, bool plays_model) {
+  if (audition_.is_running()) return;
+  if (auditioned_ != workspace_.draft()) player_.reset();
+  auditioned_ = workspace_.draft();
+  const double rate_hz = workspace_.stage().rate_hz();
+  audition_.start("", [=, this, player = player_, draft = *auditioned_](const Job::Progress&) mutable {
+    const Audio recording = note.source.load();
+    const double onset_s = note.fit ? note.fit->onset_s : 0;
+    const double seconds = std::clamp(recording.seconds() - onset_s, 0.1, kAuditionS);
+    if (plays_model && !player) player = std::make_shared<NotePlayer>(draft.to_preset());
+    const Audio clip = plays_model
+                           ? comparable_excerpt(player->play(note.source.key, note.source.velocity, seconds),
+                                                0, seconds, rate_hz)
+                           : comparable_excerpt(recording, onset_s, seconds, rate_hz);
+    return [this, clip, player] {
+      player_ = player;
+      workspace_.stage().clips().play(clip);
+    };
+  });
+}
+
+std::span<const DecayPoint> Workbench::measured_decays(int key) const {
+  if (!is_adopted_ || workspace_.draft().base->description != result_->preset.description) return {};
+  const auto found = std::ranges::find(result_->keys, key, &CalibratedKey::key);
+  return found == result_->keys.end() ? std::span<const DecayPoint>() : found->decay_rates;
+}
+
+const Chart* Workbench::fitted_body_chart() const {
+  const bool is_current = std::ranges::equal(charted_modes_, workspace_.draft().base->body.modes, {},
+                                             &BodyMode::left, &BodyMode::left);
+  return body_chart_ && is_current ? &*body_chart_ : nullptr;
+}
+
+}  // namespace aliquot::panel

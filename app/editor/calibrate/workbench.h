@@ -1,0 +1,66 @@
+#pragma once
+
+#include "app/editor/calibrate/charts.h"
+#include "app/editor/state/workspace.h"
+
+namespace aliquot {
+class NotePlayer;
+}
+
+namespace aliquot::panel {
+
+/// The Calibrate view's recordings and results, and the background work that leads from one to the other.
+class Workbench {
+ public:
+  struct Note {
+    NoteSource source;
+    bool is_used = true;
+    std::optional<CalibratedTake> fit{};
+  };
+
+  explicit Workbench(Workspace& workspace) : workspace_(workspace) {}
+
+  /// Each of these starts `job`.
+  void add_notes(std::vector<std::filesystem::path> inputs);
+  void calibrate(const std::string& base);
+  void fit_body(const std::filesystem::path& response);
+  void fit_pedal(const std::filesystem::path& dampers_up, const std::filesystem::path& dampers_down);
+
+  /// Plays the recording, or the same note on the current instrument, at equal loudness.
+  void audition(const Note& note, bool plays_model);
+
+  /// Makes the latest calibration the instrument that is played and edited.
+  void adopt_result();
+  bool has_unadopted_result() const { return result_ && !is_adopted_; }
+
+  /// The measured decay rates of a key, if the current instrument came from the latest calibration.
+  std::span<const DecayPoint> measured_decays(int key) const;
+
+  /// The current body against the target that it was fitted to, if that happened here.
+  const Chart* fitted_body_chart() const;
+
+  void update();
+
+  std::vector<Note> notes;
+  std::vector<std::string> notices;
+  std::string summary;
+  Job job;
+
+ private:
+  void show_body_fit(Chart chart);
+  void change_instrument(const std::function<void(Preset&)>& change);
+
+  Workspace& workspace_;
+  std::optional<Calibration> result_;
+  bool is_adopted_ = false;
+  std::string name_ = "my-instrument";
+
+  std::optional<Chart> body_chart_;
+  std::vector<BodyMode> charted_modes_;
+
+  std::optional<Draft> auditioned_;
+  std::shared_ptr<NotePlayer> player_;
+  Job audition_;
+};
+
+}  // namespace aliquot::panel

@@ -1,0 +1,41 @@
+#pragma once
+
+#include "app/editor/state/workspace.h"
+
+namespace aliquot::panel {
+
+inline constexpr int kHighestPianoKey = kLowestPianoKey + kPianoKeys - 1;
+
+/// Strings are drawn from this far under full scale.
+inline constexpr float kRingingFloorDb = -84;
+
+/// The note that the mouse holds. Dragging plays a glissando.
+class MouseNote {
+ public:
+  /// Releases the old note if the key or the guitar's string, counted from the highest as 1, differs from it.
+  void hold(Workspace& workspace, std::optional<int> key, int velocity = 0, int string_number = 0);
+
+ private:
+  std::optional<int> key_;
+  int string_number_ = 0;
+};
+
+/// The 88 keys and three pedals along the foot of every view.
+class KeyboardView {
+ public:
+  void draw(Workspace& workspace, Rect area);
+
+  /// The part of `area` that the keys take, for things that line up with them.
+  static Rect keys_within(Rect area);
+  static Rect key_rect(Rect keys, int key);
+
+ private:
+  void play_by_mouse(Workspace& workspace, Rect keys);
+
+  MouseNote mouse_note_;
+};
+
+/// "F♯4"
+std::string note_label(int key);
+
+}  // namespace aliquot::panel

@@ -1,0 +1,40 @@
+#pragma once
+
+#include "app/editor/state/workspace.h"
+
+// What buttons, shortcuts and dropped files set off. Each may open a dialog, and may throw.
+
+namespace aliquot::panel {
+
+/// Runs `proceed` once any unsaved edits have been saved or given up.
+void settle_edits(Workspace& workspace, const Action& proceed);
+
+/// Asks for a name and saves the draft among the user's presets.
+void save_draft(Workspace& workspace, const Action& afterwards = {});
+
+/// For when there is nobody to ask: saves any unsaved edits under new names.
+void rescue_edits(Workspace& workspace);
+
+void choose_preset(Workspace& workspace, const std::string& name_or_file);
+
+void play_piece(Workspace& workspace, const std::filesystem::path& file, const std::string& title = "");
+
+/// Starts or ends a take. Without `file`, it gets a dated name in the takes folder.
+void toggle_recording(Workspace& workspace, std::filesystem::path file = {});
+
+/// Renders in the background, into the takes folder.
+void render_take(Workspace& workspace, const std::filesystem::path& midi_file, const Preset& preset);
+
+/// Opens the file dialog where it last was.
+void browse(Workspace& workspace, const std::string& title, FileRequest request);
+
+/// A filter for FileRequest.
+std::function<bool(const std::filesystem::path&)> with_extension(std::vector<std::string> extensions);
+
+bool is_midi_file(const std::filesystem::path& file);
+bool is_preset_file(const std::filesystem::path& file);
+
+/// The current preset's name in the browser, or its file's.
+std::string preset_title(const Workspace& workspace);
+
+}  // namespace aliquot::panel

@@ -1,0 +1,130 @@
+#include <fmt/core.h>
+
+#include "app/editor/controls/view.h"
+#include "app/standalone/device_picker.h"
+
+namespace aliquot::panel {
+namespace {
+
+/// A menu of numbers, each named by `describe`.
+void pick_number(const std::string& label, int& value, const std::vector<int>& choices,
+                 const std::function<std::string(int)>& describe, const std::string& tip) {
+  std::vector<std::string> names;
+  for (const int choice : choices) names.push_back(describe(choice));
+  if (const auto picked = picker(label, describe(value), names, tip)) value = choices[*picked];
+}
+
+void fact(const std::string& label, const std::string& value) {
+  const Rect line = take_strip(18);
+  draw_text(line.min(), label, colour::kMuted, Font::kBody, {0, 0});
+  draw_text({line.x + kLabelWidth, line.y}, value, colour::kIvory, Font::kBody, {0, 0},
+            line.width - kLabelWidth);
+}
+
+class DevicesView final : public View {
+ public:
+  explicit DevicesView(Workspace& workspace) : workspace_(workspace) {}
+
+  void on_shown() override { workspace_.session.devices().list_devices(); }
+
+  void draw(Rect area) override {
+    const float width = (area.width - 2 * kGap) / 3;
+    draw_audio(area.cut_left(width, kGap));
+    Rect middle = area.cut_left(width, kGap);
+    draw_display(middle.cut_bottom(78, kGap));
+    draw_midi(middle);
+    draw_log(area);
+  }
+
+ private:
+  void draw_audio(Rect area) {
+    const Card card("Audio output", area);
+    AudioRequest& request = workspace_.settings.devices.output;
+    const std::optional<AudioFormat>& output = workspace_.devices.output;
+    pick_audio_device(workspace_, request, Direction::kOutput);
+    const bool is_jack = output && output->api == "jack";
+    int rate_hz = is_jack ? output->rate_hz : request.rate_hz,
+        frames = is_jack ? output->buffer_frames : request.buffer_frames;
+    ImGui::BeginDisabled(is_jack);
+    pick_number(
+        "Sample rate", is_jack ? rate_hz : request.rate_hz, {44100, 48000, 88200, 96000, 176400, 192000},
+        [](int hz) { return fmt::format("{} Hz", hz); }, "Higher rates cost more CPU. JACK sets its own.");
+    pick_number(
+        "Buffer", is_jack ? frames : request.buffer_frames, {32, 64, 128, 256, 512, 1024, 2048},
+        [&](int size) { return fmt::format("{} frames, {:.1f} ms", size, 1000.0 * size / rate_hz); },
+        "Smaller answers sooner; larger is safer from dropouts. JACK sets its own.");
+    ImGui::EndDisabled();
+    if (button("Look for devices again", "Refresh the list, after plugging something in", Look::kPlain, -1))
+      on_shown();
+
+    ImGui::Spacing();
+    heading("Now");
+    if (!output) {
+      paragraph(workspace_.devices.has_tried ? as_sentence(workspace_.devices.output_problem) : "Opening…",
+                colour::kAlarm);
+      paragraph(
+          "Aliquot keeps trying. Start PulseAudio, PipeWire or JACK, or plug in a sound card. Voicing, "
+          "calibrating "
+          "and rendering work without one.");
+      return;
+    }
+    fact("Device", output->api + ": " + output->device);
+    fact("Latency", fmt::format("{:.1f} ms, plus the device's own", 1000 * output->latency_s));
+    fact("Format", fmt::format("{} Hz, {} frames", output->rate_hz, output->buffer_frames));
+    fact("CPU load", fmt::format("{:.0f}% of one core", 100 * workspace_.meters.load));
+    fact("Dropouts", std::to_string(workspace_.meters.dropouts));
+    if (workspace_.meters.dropouts > 0) paragraph("If you hear clicks, choose a larger buffer.");
+  }
+
+  void draw_midi(Rect area) {
+    const Card card("MIDI input", area);
+    std::string& filter = workspace_.settings.devices.midi_port;
+    std::vector<std::string> names = {"Every keyboard"};
+    for (const MidiPort& port : workspace_.devices.midi_ports) names.push_back(port.name);
+    if (const auto picked = picker("Listen to", filter.empty() ? names[0] : filter, names,
+                                   "Keyboards are picked up when they are plugged in")) {
+      filter = *picked == 0 ? "" : names[*picked];
+    }
+    for (const MidiPort& port : workspace_.devices.midi_ports) {
+      const Rect line = take_strip(18);
+      ImGui::GetWindowDrawList()->AddCircleFilled({line.x + 5, line.centre().y}, 4,
+                                                  port.is_open ? colour::kVerdigris : colour::kHovered);
+      draw_text({line.x + 18, line.centre().y}, port.api + ": " + port.name,
+                port.is_open ? colour::kIvory : colour::kMuted, Font::kBody, {0, 0.5F}, line.width - 18);
+      tooltip(port.is_open ? "Listening" : "Not listening");
+    }
+    if (!workspace_.devices.has_midi_system) {
+      paragraph("Neither the ALSA sequencer nor JACK is running, so no MIDI keyboard can be heard.",
+                colour::kAlarm);
+    } else {
+      if (workspace_.devices.midi_ports.empty()) paragraph("No keyboard is plugged in.", colour::kIvory);
+      paragraph("Other programs can connect to aliquot-midi:in.");
+    }
+    if (workspace_.last_velocity) fact("Last note", fmt::format("velocity {}", *workspace_.last_velocity));
+  }
+
+  void draw_display(Rect area) {
+    const Card card("Display", area);
+    pick_number(
+        "Zoom", workspace_.settings.zoom_percent, {75, 100, 125, 150, 200, 300},
+        [](int percent) { return fmt::format("{}%", percent); },
+        "On top of the display's own scale, as far as the window has room");
+  }
+
+  void draw_log(Rect area) {
+    const Card card("What has happened", area);
+    for (const auto& [notice, time_s] : workspace_.messages) {
+      paragraph(as_sentence(notice.text), notice.is_error ? colour::kAlarm : colour::kMuted);
+    }
+  }
+
+  Workspace& workspace_;
+};
+
+}  // namespace
+
+std::unique_ptr<View> make_devices_view(Workspace& workspace) {
+  return std::make_unique<DevicesView>(workspace);
+}
+
+}  // namespace aliquot::panel

@@ -1,0 +1,111 @@
+#include "app/standalone/settings.h"
+
+#include <fmt/core.h>
+
+#include "app/media/paths.h"
+#include "design/base/text_file.h"
+#include "design/compile/compile.h"
+#include "design/preset/yaml_node.h"
+#include "design/preset/yaml_writer.h"
+
+namespace aliquot::panel {
+namespace {
+
+constexpr std::size_t kMaxSettingsBytes = 1 << 20;
+
+void read_integer(const YamlNode& node, int& value, int low, int high) {
+  if (node) value = node.integer(low, high);
+}
+
+KeyboardProfile read_keyboard(const YamlNode& node) {
+  KeyboardProfile keyboard;
+  for (const auto& [parameter, value] : KeyboardProfile().values) {
+    const ParameterInfo& row = info(parameter);
+    keyboard.values[parameter] = node[row.name].number_or(value, row.minimum, row.maximum);
+  }
+  const YamlTable curve = node["velocity_curve"].table({{"received", 1, 127}, {"played", 1, 127}});
+  for (std::size_t row = 0; row < curve.size(); ++row) {
+    keyboard.velocity_curve[static_cast<int>(curve[row][0])] = curve[row][1];
+  }
+  return keyboard;
+}
+
+void write_keyboard(YamlWriter& writer, const KeyboardProfile& keyboard) {
+  writer.begin_map("keyboard");
+  for (const auto& [parameter, value] : keyboard.values) writer.number(info(parameter).name, value);
+  writer.begin_table("velocity_curve", {{"received"}, {"played"}});
+  for (const auto& [received, played] : keyboard.velocity_curve)
+    writer.row({static_cast<double>(received), played});
+  writer.end();
+  writer.end();
+}
+
+Settings read_settings(const YamlNode& root) {
+  if (!root.is_map()) root.fail("these are not settings");
+  Settings settings;
+  settings.preset = root["preset"].text_or(settings.preset);
+  AudioRequest& output = settings.devices.output;
+  output.api = root["audio_api"].text_or("");
+  output.device = root["audio_device"].text_or("");
+  read_integer(root["rate_hz"], output.rate_hz, static_cast<int>(kLowestRateHz),
+               static_cast<int>(kHighestRateHz));
+  read_integer(root["buffer_frames"], output.buffer_frames, 16, 8192);
+  settings.devices.midi_port = root["midi_port"].text_or("");
+  for (const YamlNode& link : root["controllers"].fields()) {
+    if (const auto parameter = find_parameter(link.name()))
+      settings.learned[link.integer(0, 127)] = *parameter;
+  }
+  settings.keyboard = read_keyboard(root["keyboard"]);
+  read_integer(root["beats_per_minute"], settings.metronome.beats_per_minute, 30, 240);
+  read_integer(root["beats_per_bar"], settings.metronome.beats_per_bar, 1, 12);
+  read_integer(root["metronome_db"], settings.metronome.level_db, -40, 0);
+  settings.takes_folder = root["takes_folder"].text_or(settings.takes_folder.string());
+  settings.last_folder = root["last_folder"].text_or("");
+  read_integer(root["zoom_percent"], settings.zoom_percent, 50, 400);
+  read_integer(root["window_width"], settings.window_width, 1, 32768);
+  read_integer(root["window_height"], settings.window_height, 1, 32768);
+  return settings;
+}
+
+}  // namespace
+
+std::string to_yaml(const Settings& settings) {
+  YamlWriter writer;
+  writer.text("preset", settings.preset);
+  writer.text("audio_api", settings.devices.output.api);
+  writer.text("audio_device", settings.devices.output.device);
+  writer.number("rate_hz", settings.devices.output.rate_hz);
+  writer.number("buffer_frames", settings.devices.output.buffer_frames);
+  writer.text("midi_port", settings.devices.midi_port);
+  writer.begin_map("controllers");
+  for (const auto& [controller, parameter] : settings.learned)
+    writer.number(info(parameter).name, controller);
+  writer.end();
+  write_keyboard(writer, settings.keyboard);
+  writer.number("beats_per_minute", settings.metronome.beats_per_minute);
+  writer.number("beats_per_bar", settings.metronome.beats_per_bar);
+  writer.number("metronome_db", settings.metronome.level_db);
+  writer.text("takes_folder", settings.takes_folder.string());
+  writer.text("last_folder", settings.last_folder.string());
+  writer.number("zoom_percent", settings.zoom_percent);
+  writer.number("window_width", settings.window_width);
+  writer.number("window_height", settings.window_height);
+  return writer.str();
+}
+
+LoadedSettings load_settings(const std::filesystem::path& file) {
+  std::error_code error;
+  if (!std::filesystem::exists(file, error)) return {};
+  try {
+    return {read_settings(YamlNode::parse(read_text_file(file, kMaxSettingsBytes), file.filename())), ""};
+  } catch (const std::exception& damage) {
+    const std::filesystem::path aside = unused_path(file.string() + ".damaged");
+    std::filesystem::rename(file, aside, error);
+    return {{},
+            fmt::format("The settings were damaged ({}), so the usual ones are back. The file {} {}.",
+                        damage.what(), error ? "could not be set aside as" : "is set aside as",
+                        short_path(aside))};
+  }
+}
+
+}  // namespace aliquot::panel
