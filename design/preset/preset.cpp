@@ -10,6 +10,7 @@
 #include "design/preset/body_yaml.h"
 #include "design/preset/guitar_yaml.h"
 #include "design/preset/piano_yaml.h"
+#include "design/preset/preset_library.h"
 #include "design/preset/tuning_yaml.h"
 #include "design/preset/yaml_node.h"
 #include "design/preset/yaml_writer.h"
@@ -31,8 +32,8 @@ std::string_view heading(std::string_view text) {
 }
 
 /// The document and those that it extends, the furthest ancestor first.
-std::vector<YamlNode> read_lineage(std::string_view text, std::filesystem::path file,
-                                   std::string_view (*part)(std::string_view)) {
+std::vector<YamlNode> read_lineage(const PresetLibrary& library, std::string_view text,
+                                   std::filesystem::path file, std::string_view (*part)(std::string_view)) {
   std::vector<YamlNode> lineage{YamlNode::parse(part(text), file.string())};
   while (true) {
     const YamlNode root = lineage.front();
@@ -51,7 +52,7 @@ std::vector<YamlNode> read_lineage(std::string_view text, std::filesystem::path 
     const std::string base_name = extends.text();
     std::string base_text;
     try {
-      file = find_preset(base_name, file);
+      file = library.find(base_name, file);
       base_text = read_text_file(file, kMaxPresetBytes);
     } catch (const InputError& error) {
       extends.fail(error.what());
@@ -146,10 +147,11 @@ void write_key_curves(YamlWriter& writer, const Voicing& voicing) {
     if (!voicing.curve(row.id).empty()) write_part(writer, row.name, voicing.curve(row.id), write_curve);
 }
 
-PresetSummary summarize(const std::filesystem::path& file, bool is_shipped) {
+PresetSummary summarize(const PresetLibrary& library, const std::filesystem::path& file, bool is_shipped) {
   PresetSummary summary{file.stem().string(), file, is_shipped, InstrumentKind::kPiano, "", ""};
   try {
-    const std::vector<YamlNode> lineage = read_lineage(read_text_file(file, kMaxPresetBytes), file, heading);
+    const std::vector<YamlNode> lineage =
+        read_lineage(library, read_text_file(file, kMaxPresetBytes), file, heading);
     summary.kind = read_kind(inherited(lineage, "kind"));
     summary.description = inherited(lineage, "description").text_or("");
   } catch (const InputError& error) {
@@ -160,13 +162,21 @@ PresetSummary summarize(const std::filesystem::path& file, bool is_shipped) {
 
 }  // namespace
 
-Preset load_preset(const std::string& name_or_file) {
-  const std::filesystem::path file = find_preset(name_or_file);
-  return parse_preset(read_text_file(file, kMaxPresetBytes), file);
-}
+Preset load_preset(const std::string& name_or_file) { return PresetLibrary::usual().load(name_or_file); }
 
 Preset parse_preset(std::string_view text, const std::filesystem::path& file) {
-  const std::vector<YamlNode> lineage = read_lineage(text, file, whole);
+  return PresetLibrary::usual().parse(text, file);
+}
+
+std::vector<PresetSummary> list_presets() { return PresetLibrary::usual().list(); }
+
+Preset PresetLibrary::load(const std::string& name_or_file) const {
+  const std::filesystem::path file = find(name_or_file);
+  return parse(read_text_file(file, kMaxPresetBytes), file);
+}
+
+Preset PresetLibrary::parse(std::string_view text, const std::filesystem::path& file) const {
+  const std::vector<YamlNode> lineage = read_lineage(*this, text, file, whole);
   const auto field = [&](std::string_view name) { return inherited(lineage, name); };
   Preset preset;
   preset.name = lineage.back()["name"].text_or(file.stem().string());
@@ -225,12 +235,12 @@ void save_preset(const Preset& preset, const std::filesystem::path& file) {
   write_file_atomically(file, text);
 }
 
-std::vector<PresetSummary> list_presets() {
+std::vector<PresetSummary> PresetLibrary::list() const {
   std::vector<PresetSummary> presets;
   for (const bool is_shipped : {false, true})
-    for (const auto& file : preset_files_in(is_shipped ? shipped_preset_folder() : user_preset_folder()))
+    for (const auto& file : preset_files_in(is_shipped ? shipped_folder : user_folder))
       if (std::ranges::count(presets, file.stem().string(), &PresetSummary::name) == 0)
-        presets.push_back(summarize(file, is_shipped));
+        presets.push_back(summarize(*this, file, is_shipped));
   std::ranges::sort(presets, {},
                     [](const PresetSummary& preset) { return std::tie(preset.kind, preset.name); });
   return presets;

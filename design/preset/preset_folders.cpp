@@ -8,6 +8,7 @@
 
 #include "design/base/input_error.h"
 #include "design/base/text_file.h"
+#include "design/preset/preset_library.h"
 
 namespace aliquot {
 namespace {
@@ -51,6 +52,10 @@ std::vector<fs::path> preset_files_in(const fs::path& folder) {
 }
 
 fs::path find_preset(const std::string& name_or_file, const fs::path& referrer) {
+  return PresetLibrary::usual().find(name_or_file, referrer);
+}
+
+fs::path PresetLibrary::find(const std::string& name_or_file, const fs::path& referrer) const {
   std::error_code ignored;
   fs::path as_path = referrer.parent_path() / name_or_file;
   if (!referrer.empty() && !fs::exists(as_path, ignored)) {
@@ -60,7 +65,7 @@ fs::path find_preset(const std::string& name_or_file, const fs::path& referrer) 
   }
   if (has_preset_extension(name_or_file) || name_or_file.find('/') != std::string::npos) return as_path;
 
-  std::vector<fs::path> folders{user_preset_folder(), shipped_preset_folder()};
+  std::vector<fs::path> folders{user_folder, shipped_folder};
   if (!referrer.empty()) folders.insert(folders.begin(), referrer.parent_path() / ".");
   std::set<std::string> names;
   for (const fs::path& folder : folders) {
