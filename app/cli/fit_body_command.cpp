@@ -1,11 +1,10 @@
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 
 #include "app/cli/fit_command.h"
 #include "design/base/input_error.h"
 #include "design/fit/conversion.h"
+#include "design/fit/install.h"
 #include "design/fit/measurement_tables.h"
 #include "design/fit/time_fit.h"
 #include "design/math/bands.h"
@@ -88,7 +87,10 @@ class FitBodyCommand : public FitCommand {
       findings.plot(waveform_plot(signals, body.rate_hz, 0.04));
       findings.plot(envelope_plot(signals, body.rate_hz));
     }
-    if (preset != nullptr) install(findings, body, *preset);
+    if (preset != nullptr) {
+      findings.figure("preset_gain_db", "Gain that keeps the preset's level",
+                      install_body(*preset, body, is_second_ ? BodySlot::kSecond : BodySlot::kFirst), "dB");
+    }
     write_response(response_, played, channels);
   }
 
@@ -137,22 +139,6 @@ class FitBodyCommand : public FitCommand {
       fitted.push_back(impulse_response(std::vector{prony(channel, *prony_order_)}, target.frames()));
     }
     describe_error(findings, "prony/", "Prony's", compare_responses(target.channels, fitted, target.rate_hz));
-  }
-
-  /// A knock's level is arbitrary, so the new body takes that of the old one.
-  void install(Findings& findings, Body body, Preset& preset) const {
-    if (static_cast<double>(body.fir[0].size()) > kLongestFirS * body.rate_hz) {
-      throw InputError(fmt::format("a preset holds an FIR part of at most {} s", kLongestFirS));
-    }
-    const double factor = mean_gain(preset.body) / mean_gain(body);
-    scale_body(body, factor);
-    findings.figure("preset_gain_db", "Gain that keeps the preset's level", power_db(factor * factor), "dB");
-    if (is_second_) {
-      preset.second_body = body;
-    } else {
-      preset.body = body;
-      preset.commuted.reset();
-    }
   }
 
   std::filesystem::path input_, force_, response_;

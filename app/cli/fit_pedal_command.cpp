@@ -3,6 +3,7 @@
 
 #include "app/cli/fit_command.h"
 #include "app/cli/terminal.h"
+#include "design/fit/install.h"
 #include "design/fit/pedal_fit.h"
 #include "design/math/bands.h"
 #include "design/report/response_plots.h"
@@ -48,19 +49,6 @@ void compare_decays(Findings& findings, const Response& up, const std::vector<Si
                  {"frequency_hz", "t60_s", "fit_t60_s", "error_percent", "level_error_db"}, rows);
 }
 
-/// A string gives back about as much force as drives it. Two separate knocks can claim far more, and any
-/// note that met such a mode would drown the piano.
-PedalResonance restrained(Findings& findings, PedalResonance pedal) {
-  constexpr double kMostUsualGain = 1.5, kMostGain = 3;
-  std::vector<double> gains;
-  for (const PedalMode& mode : pedal.modes) gains.push_back(std::abs(mode.gain));
-  std::ranges::sort(gains);
-  const double factor = std::min(1.0, kMostUsualGain / gains[gains.size() * 9 / 10]);
-  for (PedalMode& mode : pedal.modes) mode.gain *= std::min(factor, kMostGain / std::abs(mode.gain));
-  findings.figure("preset_gain_db", "Gain of the modes in the preset", power_db(factor * factor), "dB");
-  return pedal;
-}
-
 class FitPedalCommand : public FitCommand {
  public:
   FitPedalCommand() : FitCommand("Pedal resonance") {}
@@ -99,7 +87,10 @@ class FitPedalCommand : public FitCommand {
     findings.plot(envelope_plot({{"Target", up.channels[0]}, {"Fit", fitted[0]}}, up.rate_hz));
     compare_decays(findings, up, fitted);
     list_modes(findings, fit.pedal);
-    if (preset != nullptr) preset->pedal = restrained(findings, fit.pedal);
+    if (preset != nullptr) {
+      findings.figure("preset_gain_db", "Gain of the modes in the preset",
+                      install_pedal_resonance(*preset, fit.pedal), "dB");
+    }
     write_response(response_, played, up.channels.size());
   }
 

@@ -11,6 +11,7 @@
 #include "design/base/text_file.h"
 #include "design/calibration/input/find_notes.h"
 #include "design/fit/body_design.h"
+#include "design/fit/install.h"
 #include "design/fit/pedal_fit.h"
 
 namespace aliquot::panel {
@@ -114,12 +115,7 @@ void Workbench::fit_body(const fs::path& response) {
     const Body body = design_body(target, options);
     progress("Fitting the body", 0.9);
     return [this, body, chart = body_chart(body, &target), warnings = target.warnings, response] {
-      change_instrument([&](Preset& preset) {
-        // A knock's level is arbitrary, so the new body takes that of the old one.
-        const double factor = mean_gain(preset.body) / mean_gain(body);
-        scale_body(preset.body = body, factor);
-        preset.commuted.reset();
-      });
+      change_instrument([&](Preset& preset) { install_body(preset, body); });
       show_body_fit(chart);
       notices = warnings;
       summary = fmt::format("The body has {} modes from {}", body.modes.size(), response.filename().string());
@@ -134,9 +130,7 @@ void Workbench::fit_pedal(const fs::path& dampers_up, const fs::path& dampers_do
     return
         [this,
          pedal = aliquot::fit_pedal(read_response(dampers_up), read_response(dampers_down), options).pedal] {
-          if (workspace_.kind() != InstrumentKind::kPiano)
-            throw std::runtime_error("only a piano plays pedal resonance");
-          change_instrument([&](Preset& preset) { preset.pedal = pedal; });
+          change_instrument([&](Preset& preset) { install_pedal_resonance(preset, pedal); });
           summary = fmt::format("The sympathetic bank has {} measured modes", pedal.modes.size());
           workspace_.tell({summary});
         };
