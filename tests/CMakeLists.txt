@@ -43,11 +43,14 @@ aliquot_suite(engine/soak aliquot_design)
 aliquot_suite(engine/synth aliquot_engine)
 aliquot_suite(engine/voicing test_performance)
 
+aliquot_suite(design/api aliquot_design)
 aliquot_suite(design/base aliquot_design)
 aliquot_suite(design/calibration test_performance)
 aliquot_suite(design/fit aliquot_design)
 aliquot_suite(design/math aliquot_design)
 aliquot_suite(design/preset aliquot_design)
+
+add_test(NAME Ears COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/ears/ears_test.py)
 
 find_package(X11 REQUIRED)
 aliquot_suite(app/calibrate aliquot_app test_performance test_sandbox)
