@@ -5,8 +5,8 @@ build_packages=(g++ cmake ninja-build pkg-config libhwy-dev libeigen3-dev libfmt
   libasound2-dev libjack-jackd2-dev libimgui-dev libstb-dev libglfw3-dev libgl-dev libpng-dev
   fonts-inter fonts-dejavu-core)
 test_packages=(libgtest-dev libgmock-dev libbenchmark-dev jackd2 pulseaudio xvfb xdotool libx11-dev
-  libgl1-mesa-dri)
-lint_packages=(clang-format clang-tidy python3)
+  libgl1-mesa-dri python3-numpy python3-scipy python3-soundfile python3-mido python3-matplotlib)
+lint_packages=(clang-format clang-tidy python3 flake8 mypy)
 
 is_installed() {
   [[ $(dpkg-query --show --showformat='${db:Status-Status}\n' "$1" 2>/dev/null) =~ (^|$'\n')installed ]]
