@@ -9,7 +9,7 @@
 
 #include <cstring>
 
-#include "app/media/clock.h"
+#include "app/base/clock.h"
 
 namespace aliquot {
 namespace {

@@ -39,7 +39,9 @@ class PlayCommand final : public Command {
     std::signal(SIGPIPE, SIG_IGN);
     if (has_no_gui_) return play_in_terminal(options_);
     try {
-      return panel::run_panel(options_);
+      panel::Window::connect_to_display();
+      catch_interrupts();
+      return panel::run_panel(panel_options());
     } catch (const panel::NoDisplay& error) {
       print_notice(fmt::format("there is no display for the panel ({})", error.what()));
     }
@@ -53,6 +55,17 @@ class PlayCommand final : public Command {
   }
 
  private:
+  panel::PanelOptions panel_options() const {
+    return {.preset = options_.sound.preset,
+            .adjust_preset = [this](Preset& preset) { options_.sound.apply_to(preset); },
+            .adjust_devices = [this](const DeviceRequest& saved) { return options_.devices(saved); },
+            .midi_file = options_.midi_file,
+            .record_path = options_.record_path,
+            .seconds = options_.seconds,
+            .print = print_notice,
+            .should_stop = was_interrupted};
+  }
+
   bool asks_for_live_play() const {
     return !options_.audio_api.empty() || !options_.device.empty() || !options_.midi_port.empty() ||
            !options_.midi_file.empty() || !options_.record_path.empty();

@@ -4,11 +4,11 @@
 
 #include <cmath>
 
+#include "app/base/clock.h"
 #include "app/cli/simd_flag.h"
 #include "app/cli/sound_flags.h"
 #include "app/cli/terminal.h"
 #include "app/media/adapt_to_piece.h"
-#include "app/media/clock.h"
 #include "app/media/sound_writer.h"
 #include "design/preset/preset.h"
 

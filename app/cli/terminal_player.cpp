@@ -2,10 +2,10 @@
 
 #include <fmt/core.h>
 
+#include "app/base/clock.h"
 #include "app/cli/terminal.h"
 #include "app/devices/live_rig.h"
 #include "app/media/adapt_to_piece.h"
-#include "app/media/clock.h"
 #include "app/media/midi_piece.h"
 #include "app/media/piece_renderer.h"
 #include "app/media/sound_writer.h"

@@ -8,8 +8,8 @@
 #include <algorithm>
 #include <thread>
 
+#include "app/base/clock.h"
 #include "app/devices/stream_watchdog.h"
-#include "app/media/clock.h"
 #include "app/media/paths.h"
 
 #if defined(RTAUDIO_VERSION_MAJOR) && RTAUDIO_VERSION_MAJOR >= 6

@@ -7,8 +7,8 @@
 #include <mutex>
 #include <utility>
 
+#include "app/base/clock.h"
 #include "app/devices/jack_watch.h"
-#include "app/media/clock.h"
 
 namespace aliquot {
 namespace {

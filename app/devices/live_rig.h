@@ -17,6 +17,7 @@ class LiveRig {
   ~LiveRig() { stage_->recorder().stop(); }
 
   Stage& stage() { return *stage_; }
+  std::shared_ptr<Stage> shared_stage() { return stage_; }
   DeviceKeeper& devices() { return devices_; }
 
  private:

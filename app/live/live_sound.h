@@ -19,7 +19,7 @@ enum class Change { kNone, kSettings, kInstrument };
 /// A synth that follows the latest preset, which it compiles on a thread of its own.
 class LiveSound {
  public:
-  /// `report` is told of a preset that does not compile; the last good one plays on.
+  /// `report` is told of a preset that does not compile; the last good one keeps playing.
   /// Compiling for `likely_rate_hz` begins at once, so that it overlaps the opening of the device.
   LiveSound(std::shared_ptr<const Preset> preset, double likely_rate_hz,
             std::function<void(const std::string&)> report);

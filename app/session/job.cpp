@@ -7,7 +7,7 @@
 namespace aliquot {
 namespace {
 
-/// No std::exception, so that work which passes over a bad file does not pass over this.
+/// Not a std::exception, so that work which catches those to skip a bad file is still cancelled.
 struct Cancelled {};
 
 }  // namespace

@@ -14,7 +14,7 @@ class Job {
   /// Says what the work is doing and how far it is, from 0 to 1. Throws once the job is cancelled.
   using Progress = std::function<void(const std::string&, double)>;
 
-  /// Runs on the panel's thread when the work is done.
+  /// Runs in poll() when the work is done.
   using Ending = std::function<void()>;
 
   /// Cancels and waits for any earlier work.

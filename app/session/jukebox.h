@@ -19,7 +19,8 @@ class Jukebox {
   int piece_number() const { return piece_number_; }
   const std::string& title() const { return title_; }
 
-  /// Goes on from position_s(), undoing the keyboard settings of `voicing`.
+  /// Goes on from position_s(). The file's pedal is recoded so that the pedal correction in `voicing`
+  /// restores it.
   void play(const Voicing& voicing);
   void pause();
   void seek(double seconds, const Voicing& voicing);

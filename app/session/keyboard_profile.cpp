@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "app/media/midi_track.h"
+#include "design/compile/compile.h"
 
 namespace aliquot {
 namespace {
@@ -19,16 +20,24 @@ bool is_sustain(MidiMessage message) { return (message.status & 0xF0) == 0xB0 &&
 }  // namespace
 
 void KeyboardProfile::apply_to(Voicing& voicing, Curve& curve) const {
-  if (!velocity_curve.empty()) curve = velocity_curve;
+  curve = followed_by(curve);
   for (const auto& [parameter, value] : values) {
     if (value != info(parameter).default_value) voicing.set(parameter, value);
   }
 }
 
-void KeyboardProfile::follow(const Voicing& before, const Voicing& after) {
-  for (auto& [parameter, value] : values) {
-    if (before.get(parameter) != after.get(parameter)) value = after.get(parameter);
+Curve KeyboardProfile::followed_by(const Curve& presets) const {
+  // Version 0.1 saved the keyboard's curve into presets, and it must not act twice.
+  if (presets.empty() || presets == velocity_curve) return velocity_curve;
+  if (velocity_curve.empty()) return presets;
+  Curve both;
+  for (int received = 1; received <= 127; ++received) {
+    const double corrected = played_velocity(velocity_curve, received);
+    const int below = std::min(static_cast<int>(corrected), 126);
+    both[received] =
+        std::lerp(played_velocity(presets, below), played_velocity(presets, below + 1), corrected - below);
   }
+  return both;
 }
 
 void KeyboardFitter::hear(MidiMessage message) {

@@ -19,11 +19,13 @@ struct KeyboardProfile {
                                         {Parameter::kPedalLow, 0},
                                         {Parameter::kPedalHigh, 127}};
 
-  /// Overrides a preset wherever the profile differs from the default.
+  /// Overrides a preset's values wherever the profile's differ from the default, and joins the two curves.
   void apply_to(Voicing& voicing, Curve& curve) const;
 
-  /// Takes over whatever an edit has changed.
-  void follow(const Voicing& before, const Voicing& after);
+  /// The keyboard's curve and then a preset's own.
+  Curve followed_by(const Curve& presets) const;
+
+  bool operator==(const KeyboardProfile&) const = default;
 };
 
 /// Fits a profile to a few seconds of playing from softest to loudest, with some strokes of the sustain

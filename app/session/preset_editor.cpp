@@ -11,7 +11,6 @@ namespace {
 constexpr std::size_t kMostUndoSteps = 500;
 
 Draft without_keyboard(Draft draft) {
-  draft.velocity_curve.clear();
   for (const auto& [parameter, usual] : KeyboardProfile().values) draft.voicing.set(parameter, usual);
   return draft;
 }
@@ -67,7 +66,7 @@ bool PresetEditor::is_unsaved(int slot) const {
   if (!is_in_a_file_ && slot == active_) return true;
   const Draft edited = without_keyboard(slots_[slot].draft);
   const auto matches = [&](const Draft& saved) { return without_keyboard(saved) == edited; };
-  // The other slot may still hold what was there before the last save, which is no edit of the user's.
+  // The other slot may still hold an earlier saved version, which does not count as an edit.
   return !matches(saved_) &&
          (slot == active_ || std::none_of(saved_earlier_.begin(), saved_earlier_.end(), matches));
 }

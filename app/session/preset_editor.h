@@ -9,7 +9,7 @@
 
 namespace aliquot {
 
-/// A preset as the panel changes it: the measured parts are shared, and the rest is cheap to copy.
+/// A preset as it is edited: the measured parts are shared, and the rest is cheap to copy.
 struct Draft {
   explicit Draft(Preset preset);
 
@@ -46,8 +46,8 @@ class PresetEditor {
   void choose_slot(int slot);
   void copy_to_other_slot();
 
-  /// Whether the slot holds edits that are in no file. A keyboard's own settings do not count: the panel
-  /// keeps those.
+  /// Whether the slot holds edits that are in no file. A keyboard's own settings do not count: they are the
+  /// player's.
   bool is_unsaved(int slot) const;
   bool has_unsaved_edits() const { return is_unsaved(0) || is_unsaved(1); }
   void mark_saved();

@@ -1,17 +1,18 @@
 #pragma once
 
-#include "app/editor/state/workspace.h"
+#include "app/editor/ui/widgets.h"
+#include "app/standalone/studio.h"
 
 namespace aliquot::panel {
 
 /// A menu of the devices that go in `direction`, which changes the system and device of `request`.
-inline void pick_audio_device(const Workspace& workspace, AudioRequest& request, Direction direction) {
+inline void pick_audio_device(const Studio& studio, AudioRequest& request, Direction direction) {
   const auto name_of = [](const AudioDevice& device) -> std::string {
     if (device.name.empty()) return device.api.empty() ? "Automatic" : device.api;
     return device.api.empty() ? device.name : device.api + ": " + device.name;
   };
   std::vector<AudioDevice> devices(1);
-  for (const AudioDevice& device : workspace.devices.audio_devices) {
+  for (const AudioDevice& device : studio.devices.audio_devices) {
     if ((direction == Direction::kOutput ? device.outputs : device.inputs) > 0) devices.push_back(device);
   }
   std::vector<std::string> names;

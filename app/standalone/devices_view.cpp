@@ -1,7 +1,7 @@
 #include <fmt/core.h>
 
-#include "app/editor/controls/view.h"
 #include "app/standalone/device_picker.h"
+#include "app/standalone/studio_views.h"
 
 namespace aliquot::panel {
 namespace {
@@ -23,9 +23,9 @@ void fact(const std::string& label, const std::string& value) {
 
 class DevicesView final : public View {
  public:
-  explicit DevicesView(Workspace& workspace) : workspace_(workspace) {}
+  DevicesView(Workspace& workspace, Studio& studio) : workspace_(workspace), studio_(studio) {}
 
-  void on_shown() override { workspace_.session.devices().list_devices(); }
+  void on_shown() override { studio_.keeper().list_devices(); }
 
   void draw(Rect area) override {
     const float width = (area.width - 2 * kGap) / 3;
@@ -39,9 +39,9 @@ class DevicesView final : public View {
  private:
   void draw_audio(Rect area) {
     const Card card("Audio output", area);
-    AudioRequest& request = workspace_.settings.devices.output;
-    const std::optional<AudioFormat>& output = workspace_.devices.output;
-    pick_audio_device(workspace_, request, Direction::kOutput);
+    AudioRequest& request = studio_.request.output;
+    const std::optional<AudioFormat>& output = studio_.devices.output;
+    pick_audio_device(studio_, request, Direction::kOutput);
     const bool is_jack = output && output->api == "jack";
     int rate_hz = is_jack ? output->rate_hz : request.rate_hz,
         frames = is_jack ? output->buffer_frames : request.buffer_frames;
@@ -60,7 +60,7 @@ class DevicesView final : public View {
     ImGui::Spacing();
     heading("Now");
     if (!output) {
-      paragraph(workspace_.devices.has_tried ? as_sentence(workspace_.devices.output_problem) : "Opening…",
+      paragraph(studio_.devices.has_tried ? as_sentence(studio_.devices.output_problem) : "Opening…",
                 colour::kAlarm);
       paragraph(
           "Aliquot keeps trying. Start PulseAudio, PipeWire or JACK, or plug in a sound card. Voicing, "
@@ -78,14 +78,14 @@ class DevicesView final : public View {
 
   void draw_midi(Rect area) {
     const Card card("MIDI input", area);
-    std::string& filter = workspace_.settings.devices.midi_port;
+    std::string& filter = studio_.request.midi_port;
     std::vector<std::string> names = {"Every keyboard"};
-    for (const MidiPort& port : workspace_.devices.midi_ports) names.push_back(port.name);
+    for (const MidiPort& port : studio_.devices.midi_ports) names.push_back(port.name);
     if (const auto picked = picker("Listen to", filter.empty() ? names[0] : filter, names,
                                    "Keyboards are picked up when they are plugged in")) {
       filter = *picked == 0 ? "" : names[*picked];
     }
-    for (const MidiPort& port : workspace_.devices.midi_ports) {
+    for (const MidiPort& port : studio_.devices.midi_ports) {
       const Rect line = take_strip(18);
       ImGui::GetWindowDrawList()->AddCircleFilled({line.x + 5, line.centre().y}, 4,
                                                   port.is_open ? colour::kVerdigris : colour::kHovered);
@@ -93,14 +93,15 @@ class DevicesView final : public View {
                 port.is_open ? colour::kIvory : colour::kMuted, Font::kBody, {0, 0.5F}, line.width - 18);
       tooltip(port.is_open ? "Listening" : "Not listening");
     }
-    if (!workspace_.devices.has_midi_system) {
+    if (!studio_.devices.has_midi_system) {
       paragraph("Neither the ALSA sequencer nor JACK is running, so no MIDI keyboard can be heard.",
                 colour::kAlarm);
     } else {
-      if (workspace_.devices.midi_ports.empty()) paragraph("No keyboard is plugged in.", colour::kIvory);
+      if (studio_.devices.midi_ports.empty()) paragraph("No keyboard is plugged in.", colour::kIvory);
       paragraph("Other programs can connect to aliquot-midi:in.");
     }
-    if (workspace_.last_velocity) fact("Last note", fmt::format("velocity {}", *workspace_.last_velocity));
+    if (workspace_.session.last_velocity)
+      fact("Last note", fmt::format("velocity {}", *workspace_.session.last_velocity));
   }
 
   void draw_display(Rect area) {
@@ -113,18 +114,19 @@ class DevicesView final : public View {
 
   void draw_log(Rect area) {
     const Card card("What has happened", area);
-    for (const auto& [notice, time_s] : workspace_.messages) {
+    for (const auto& [notice, time_s] : workspace_.session.messages) {
       paragraph(as_sentence(notice.text), notice.is_error ? colour::kAlarm : colour::kMuted);
     }
   }
 
   Workspace& workspace_;
+  Studio& studio_;
 };
 
 }  // namespace
 
-std::unique_ptr<View> make_devices_view(Workspace& workspace) {
-  return std::make_unique<DevicesView>(workspace);
+std::unique_ptr<View> make_devices_view(Workspace& workspace, Studio& studio) {
+  return std::make_unique<DevicesView>(workspace, studio);
 }
 
 }  // namespace aliquot::panel

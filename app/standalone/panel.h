@@ -1,10 +1,11 @@
 #pragma once
 
-#include "app/cli/play_options.h"
+#include "app/standalone/panel_options.h"
 
 namespace aliquot::panel {
 
-/// Shows the panel until it is closed. Throws NoDisplay if no window opens.
-void run_panel(const PlayOptions& options);
+/// Shows the panel until it is closed. Window::connect_to_display() comes first. Throws NoDisplay if no
+/// window opens.
+void run_panel(const PanelOptions& options);
 
 }  // namespace aliquot::panel

@@ -45,25 +45,24 @@ const char* instruction_for(NoteRecorder::Phase phase, InstrumentKind kind) {
 
 }  // namespace
 
-RecordingCard::RecordingCard(Workspace& workspace, InstrumentKind kind)
+RecordingCard::RecordingCard(Workspace& workspace, Studio& studio, InstrumentKind kind)
     : workspace_(workspace),
+      studio_(studio),
       kind_(kind),
       folder_(unused_path(workspace.settings.takes_folder / ("Notes " + dated_name()))) {
-  workspace_.settings.devices.input =
-      AudioRequest{.api = workspace.devices.output ? workspace.devices.output->api : "",
-                   .device = "",
-                   .buffer_frames = 1024};
-  workspace_.session.devices().list_devices();
+  studio_.request.input = AudioRequest{
+      .api = studio.devices.output ? studio.devices.output->api : "", .device = "", .buffer_frames = 1024};
+  studio_.keeper().list_devices();
 }
 
-RecordingCard::~RecordingCard() { workspace_.settings.devices.input.reset(); }
+RecordingCard::~RecordingCard() { studio_.request.input.reset(); }
 
 void RecordingCard::update() {
   Audio input;
-  workspace_.stage().take_captured(input);
+  studio_.stage().take_captured(input);
   level_ = std::max(0.8F * level_, peak_of(input.channels[0], input.channels[1]));
-  if (!workspace_.devices.input || !recorder_) return;
-  input.rate_hz = workspace_.devices.input->rate_hz;
+  if (!studio_.devices.input || !recorder_) return;
+  input.rate_hz = studio_.devices.input->rate_hz;
   for (NoteRecorder::Note& note : recorder_->hear(input)) save(std::move(note));
 }
 
@@ -82,7 +81,7 @@ void RecordingCard::save(NoteRecorder::Note note) {
 bool RecordingCard::draw(Rect area) {
   const Card card("Record your instrument", area);
   recorder_ ? draw_prompt() : draw_choices();
-  if (!workspace_.devices.input) paragraph(as_sentence(workspace_.devices.input_problem), colour::kAlarm);
+  if (!studio_.devices.input) paragraph(as_sentence(studio_.devices.input_problem), colour::kAlarm);
 
   Rect rest = remaining_area();
   const Rect foot = rest.cut_bottom(kControlHeight, kGap);
@@ -95,7 +94,7 @@ bool RecordingCard::draw(Rect area) {
 
   ImGui::SetCursorScreenPos(foot.min());
   if (!recorder_) {
-    if (button("Start", "Begin the prompts", enabled_if(workspace_.devices.input.has_value(), Look::kPrimary),
+    if (button("Start", "Begin the prompts", enabled_if(studio_.devices.input.has_value(), Look::kPrimary),
                100)) {
       recorder_.emplace(keys_to_record(kind_, kSpacings[spacing_]),
                         strengths_ == 0 ? std::vector<std::string>{"medium"}
@@ -118,7 +117,7 @@ void RecordingCard::draw_choices() {
       "Put a microphone about a metre from the instrument, in a quiet room. You are asked for one note at a "
       "time, and "
       "each is saved in the takes folder.");
-  pick_audio_device(workspace_, *workspace_.settings.devices.input, Direction::kInput);
+  pick_audio_device(studio_, *studio_.request.input, Direction::kInput);
   spacing_ = picker("Keys", kSpacingNames[spacing_], kSpacingNames, "More keys take longer and sound truer")
                  .value_or(spacing_);
   strengths_ = picker("Strengths", kStrengthNames[strengths_], kStrengthNames,

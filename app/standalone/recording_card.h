@@ -2,24 +2,23 @@
 
 #include "app/editor/state/workspace.h"
 #include "app/standalone/note_recorder.h"
+#include "app/standalone/studio.h"
 
 namespace aliquot::panel {
 
 /// Guides the recording of an instrument's notes from an audio input into a new folder.
-class RecordingCard {
+class RecordingCard final : public NoteRecording {
  public:
   /// Opens the input, which is closed again with the object.
-  RecordingCard(Workspace& workspace, InstrumentKind kind);
-  ~RecordingCard();
+  RecordingCard(Workspace& workspace, Studio& studio, InstrumentKind kind);
+  ~RecordingCard() override;
 
-  /// Saves each note as it ends. May throw.
-  void update();
+  /// Saves each note as it ends.
+  void update() override;
 
-  /// Says whether the user has finished.
-  bool draw(Rect area);
+  bool draw(Rect area) override;
 
-  /// It exists once there is a note in it.
-  const std::filesystem::path& folder() const { return folder_; }
+  const std::filesystem::path& folder() const override { return folder_; }
 
  private:
   void draw_choices();
@@ -27,6 +26,7 @@ class RecordingCard {
   void save(NoteRecorder::Note note);
 
   Workspace& workspace_;
+  Studio& studio_;
   InstrumentKind kind_;
   std::filesystem::path folder_;
   std::size_t spacing_ = 1, strengths_ = 1;

@@ -53,15 +53,15 @@ Settings read_settings(const YamlNode& root) {
   settings.devices.midi_port = root["midi_port"].text_or("");
   for (const YamlNode& link : root["controllers"].fields()) {
     if (const auto parameter = find_parameter(link.name()))
-      settings.learned[link.integer(0, 127)] = *parameter;
+      settings.player.learned[link.integer(0, 127)] = *parameter;
   }
-  settings.keyboard = read_keyboard(root["keyboard"]);
-  read_integer(root["beats_per_minute"], settings.metronome.beats_per_minute, 30, 240);
-  read_integer(root["beats_per_bar"], settings.metronome.beats_per_bar, 1, 12);
-  read_integer(root["metronome_db"], settings.metronome.level_db, -40, 0);
-  settings.takes_folder = root["takes_folder"].text_or(settings.takes_folder.string());
-  settings.last_folder = root["last_folder"].text_or("");
-  read_integer(root["zoom_percent"], settings.zoom_percent, 50, 400);
+  settings.player.keyboard = read_keyboard(root["keyboard"]);
+  read_integer(root["beats_per_minute"], settings.player.metronome.beats_per_minute, 30, 240);
+  read_integer(root["beats_per_bar"], settings.player.metronome.beats_per_bar, 1, 12);
+  read_integer(root["metronome_db"], settings.player.metronome.level_db, -40, 0);
+  settings.editor.takes_folder = root["takes_folder"].text_or(settings.editor.takes_folder.string());
+  settings.editor.last_folder = root["last_folder"].text_or("");
+  read_integer(root["zoom_percent"], settings.editor.zoom_percent, 50, 400);
   read_integer(root["window_width"], settings.window_width, 1, 32768);
   read_integer(root["window_height"], settings.window_height, 1, 32768);
   return settings;
@@ -78,16 +78,16 @@ std::string to_yaml(const Settings& settings) {
   writer.number("buffer_frames", settings.devices.output.buffer_frames);
   writer.text("midi_port", settings.devices.midi_port);
   writer.begin_map("controllers");
-  for (const auto& [controller, parameter] : settings.learned)
+  for (const auto& [controller, parameter] : settings.player.learned)
     writer.number(info(parameter).name, controller);
   writer.end();
-  write_keyboard(writer, settings.keyboard);
-  writer.number("beats_per_minute", settings.metronome.beats_per_minute);
-  writer.number("beats_per_bar", settings.metronome.beats_per_bar);
-  writer.number("metronome_db", settings.metronome.level_db);
-  writer.text("takes_folder", settings.takes_folder.string());
-  writer.text("last_folder", settings.last_folder.string());
-  writer.number("zoom_percent", settings.zoom_percent);
+  write_keyboard(writer, settings.player.keyboard);
+  writer.number("beats_per_minute", settings.player.metronome.beats_per_minute);
+  writer.number("beats_per_bar", settings.player.metronome.beats_per_bar);
+  writer.number("metronome_db", settings.player.metronome.level_db);
+  writer.text("takes_folder", settings.editor.takes_folder.string());
+  writer.text("last_folder", settings.editor.last_folder.string());
+  writer.number("zoom_percent", settings.editor.zoom_percent);
   writer.number("window_width", settings.window_width);
   writer.number("window_height", settings.window_height);
   return writer.str();

@@ -5,9 +5,8 @@
 #include <string>
 
 #include "app/devices/device_keeper.h"
-#include "app/live/metronome.h"
-#include "app/media/user_folders.h"
-#include "app/session/keyboard_profile.h"
+#include "app/editor/state/editor_settings.h"
+#include "app/session/player_settings.h"
 
 namespace aliquot::panel {
 
@@ -15,12 +14,8 @@ namespace aliquot::panel {
 struct Settings {
   std::string preset = "grand";
   DeviceRequest devices;
-  std::map<int, Parameter> learned;  ///< By controller number.
-  KeyboardProfile keyboard;
-  Metronome::Settings metronome;
-  std::filesystem::path takes_folder = usual_takes_folder();
-  std::filesystem::path last_folder;
-  int zoom_percent = 100;
+  PlayerSettings player;
+  EditorSettings editor;
   int window_width = 1280, window_height = 720;
 };
 

@@ -1,9 +1,9 @@
 #include <fmt/core.h>
 
-#include "app/editor/controls/view.h"
 #include "app/editor/state/actions.h"
 #include "app/media/paths.h"
 #include "app/media/sound_file.h"
+#include "app/standalone/studio_views.h"
 #include "design/base/text_file.h"
 #include "design/math/resample.h"
 
@@ -14,16 +14,13 @@ namespace fs = std::filesystem;
 
 class TakesView final : public View {
  public:
-  explicit TakesView(Workspace& workspace) : workspace_(workspace) {}
+  TakesView(Workspace& workspace, Studio& studio) : workspace_(workspace), studio_(studio) {}
 
   void on_shown() override { listed_version_ = -1; }
   void update() override { loading_.poll(); }
-  std::string work_in_progress() const override {
-    return workspace_.rendering.is_running() ? "A take is still being rendered." : "";
-  }
 
   void draw(Rect area) override {
-    if (listed_version_ != workspace_.files_version) list_files();
+    if (listed_version_ != files_version()) list_files();
     draw_selection(area.cut_right(330, kGap));
     draw_list("Takes", takes_, area.cut_left((area.width - kGap) / 2, kGap),
               "Press Record, and the take appears here. It is safe on disk even while it runs.");
@@ -38,8 +35,10 @@ class TakesView final : public View {
     std::optional<std::string> detail{};  ///< Read when the row is first seen.
   };
 
+  int files_version() const { return workspace_.files_version + studio_.files_version; }
+
   void list_files() {
-    listed_version_ = workspace_.files_version;
+    listed_version_ = files_version();
     const auto entries_in = [](const fs::path& folder) {
       std::vector<Entry> entries;
       for (const fs::path& file : newest_files_in(folder)) {
@@ -48,11 +47,11 @@ class TakesView final : public View {
       return entries;
     };
     takes_ = entries_in(workspace_.settings.takes_folder);
-    played_ = entries_in(workspace_.capture.folder());
+    played_ = entries_in(studio_.capture.folder());
   }
 
   std::string describe(const fs::path& file) const {
-    if (workspace_.take.is_recording && file == workspace_.take.path) return "recording";
+    if (studio_.take.is_recording && file == studio_.take.path) return "recording";
     try {
       if (!is_midi_file(file)) return clock_text(sound_file_seconds(file)) + ", sound";
       const MidiPiece piece(file);
@@ -89,7 +88,7 @@ class TakesView final : public View {
     paragraph(selected_.filename(), colour::kIvory, Font::kStrong);
     const float half = (remaining_area().width - 8) / 2;
     if (button("Play", "Listen to it",
-               enabled_if(workspace_.devices.output && !loading_.is_running(), Look::kPrimary), half)) {
+               enabled_if(studio_.devices.output && !loading_.is_running(), Look::kPrimary), half)) {
       workspace_.later(
           [this] { is_midi_file(selected_) ? play_piece(workspace_, selected_) : play_sound(); });
     }
@@ -97,7 +96,7 @@ class TakesView final : public View {
     if (button("Stop", "Stop listening", Look::kPlain, half)) workspace_.silence();
     if (!is_midi_file(selected_)) return;
 
-    const bool is_captured = selected_.parent_path() == workspace_.capture.folder();
+    const bool is_captured = selected_.parent_path() == studio_.capture.folder();
     if (is_captured &&
         button("Keep as MIDI", "Copy it to the takes folder; only the latest 200 entries stay here",
                Look::kPlain, -1)) {
@@ -133,14 +132,12 @@ class TakesView final : public View {
   }
 
   void play_sound() {
-    loading_.start("Loading",
-                   [this, file = selected_, rate_hz = workspace_.stage().rate_hz()](const Job::Progress&) {
-                     Audio audio = read_sound_file(file);
-                     if (audio.rate_hz != rate_hz) audio = resample(audio, rate_hz);
-                     return [this, audio = std::move(audio)]() mutable {
-                       workspace_.stage().clips().play(std::move(audio));
-                     };
-                   });
+    loading_.start("Loading", [this, file = selected_,
+                               rate_hz = studio_.stage().rate_hz()](const Job::Progress&) {
+      Audio audio = read_sound_file(file);
+      if (audio.rate_hz != rate_hz) audio = resample(audio, rate_hz);
+      return [this, audio = std::move(audio)]() mutable { studio_.stage().clips().play(std::move(audio)); };
+    });
   }
 
   void keep_midi() {
@@ -148,20 +145,21 @@ class TakesView final : public View {
     const fs::path copy = unused_path(workspace_.settings.takes_folder / selected_.filename());
     write_file_atomically(copy, read_binary_file(selected_, kMaxMidiFileBytes));
     ++workspace_.files_version;
-    workspace_.tell({"saved " + short_path(copy)});
+    workspace_.session.tell({"saved " + short_path(copy)});
   }
 
   void render() {
-    Preset preset = preset_.empty() ? workspace_.draft().to_preset() : load_preset(preset_);
-    preset.name = preset_.empty() ? preset_title(workspace_) : preset_;
+    Preset preset =
+        preset_.empty() ? workspace_.draft().to_preset() : workspace_.session.library().load(preset_);
+    preset.name = preset_.empty() ? workspace_.session.title() : preset_;
     // A take's pedal has been corrected already, but its velocities are the keyboard's own.
     for (const auto& [parameter, usual] : KeyboardProfile().values) preset.voicing.set(parameter, usual);
-    if (const Curve& curve = workspace_.settings.keyboard.velocity_curve; !curve.empty())
-      preset.velocity_curve = curve;
+    preset.velocity_curve = workspace_.session.player.keyboard.followed_by(preset.velocity_curve);
     render_take(workspace_, selected_, preset);
   }
 
   Workspace& workspace_;
+  Studio& studio_;
   std::vector<Entry> takes_, played_;
   int listed_version_ = -1;
   fs::path selected_;
@@ -171,6 +169,8 @@ class TakesView final : public View {
 
 }  // namespace
 
-std::unique_ptr<View> make_takes_view(Workspace& workspace) { return std::make_unique<TakesView>(workspace); }
+std::unique_ptr<View> make_takes_view(Workspace& workspace, Studio& studio) {
+  return std::make_unique<TakesView>(workspace, studio);
+}
 
 }  // namespace aliquot::panel

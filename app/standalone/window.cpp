@@ -1,7 +1,7 @@
 #include "app/standalone/window.h"
 
 #include <GLFW/glfw3.h>
-#include <backends/imgui_impl_glfw.h>
+
 #include <backends/imgui_impl_opengl3.h>
 #include <imgui.h>
 
@@ -10,7 +10,7 @@
 #include <string_view>
 #include <utility>
 
-#include "app/editor/ui/theme.h"
+#include "app/editor/editor.h"
 
 namespace aliquot::panel {
 namespace {
@@ -41,13 +41,26 @@ std::size_t hash_of(const ImDrawData& picture) {
   return hash;
 }
 
+void fit_on_screen(int& width_points, int& height_points) {
+  GLFWmonitor* monitor = glfwGetPrimaryMonitor();
+  if (monitor == nullptr) return;
+  int width = 0, height = 0;
+  float scale = 1;
+  glfwGetMonitorWorkarea(monitor, nullptr, nullptr, &width, &height);
+  glfwGetMonitorContentScale(monitor, &scale, nullptr);
+  if (width <= 0 || height <= 0 || !(scale > 0)) return;
+  width_points = std::min(width_points, static_cast<int>(static_cast<float>(width) / scale));
+  height_points = std::min(height_points, static_cast<int>(static_cast<float>(height) / scale));
+}
+
 }  // namespace
 
 void Window::connect_to_display() {
   if (glfwInit() == GLFW_FALSE) give_up();
 }
 
-Window::Window(int width_points, int height_points) {
+Window::Window(Editor& editor, int width_points, int height_points) : editor_(editor) {
+  fit_on_screen(width_points, height_points);
   glfwWindowHint(GLFW_CONTEXT_VERSION_MAJOR, 2);
   glfwWindowHint(GLFW_CONTEXT_VERSION_MINOR, 1);
   glfwWindowHint(GLFW_DEPTH_BITS, 0);
@@ -57,136 +70,121 @@ Window::Window(int width_points, int height_points) {
   glfwWindowHintString(GLFW_X11_INSTANCE_NAME, "aliquot");
   window_ = glfwCreateWindow(width_points, height_points, "Aliquot", nullptr, nullptr);
   if (window_ == nullptr) give_up();
-  glfwSetWindowSizeLimits(window_, kLeastWidth * 3 / 4, kLeastHeight * 3 / 4, GLFW_DONT_CARE, GLFW_DONT_CARE);
+  glfwSetWindowSizeLimits(window_, Editor::kLeastWidth * 3 / 4, Editor::kLeastHeight * 3 / 4, GLFW_DONT_CARE,
+                          GLFW_DONT_CARE);
   glfwMakeContextCurrent(window_);
   glfwSwapInterval(0);  // Waiting for the display would delay the computer's note keys.
 
-  ImGui::CreateContext();
-  ImGui::GetIO().IniFilename = nullptr;
-  apply_theme();
-  ImGui_ImplGlfw_InitForOpenGL(window_, /*install_callbacks=*/false);
+  editor_.make_current();
+  ImGuiIO& io = ImGui::GetIO();
+  io.GetClipboardTextFn = [](void*) { return glfwGetClipboardString(nullptr); };
+  io.SetClipboardTextFn = [](void*, const char* text) { glfwSetClipboardString(nullptr, text); };
   ImGui_ImplOpenGL3_Init("#version 120");
   install_callbacks();
 }
 
 Window::~Window() {
+  editor_.make_current();
   ImGui_ImplOpenGL3_Shutdown();
-  ImGui_ImplGlfw_Shutdown();
-  ImGui::DestroyContext();
   glfwTerminate();
 }
 
 void Window::install_callbacks() {
   glfwSetWindowUserPointer(window_, this);
-  glfwSetMouseButtonCallback(window_, ImGui_ImplGlfw_MouseButtonCallback);
-  glfwSetScrollCallback(window_, ImGui_ImplGlfw_ScrollCallback);
-  glfwSetCursorEnterCallback(window_, ImGui_ImplGlfw_CursorEnterCallback);
+  glfwSetCursorPosCallback(window_, [](GLFWwindow* window, double x, double y) {
+    const double scale = owner_of(window).pixels_per_unit();
+    owner_of(window).editor_.handle(MouseMove{static_cast<float>(scale * x), static_cast<float>(scale * y)});
+  });
+  glfwSetMouseButtonCallback(window_, [](GLFWwindow* window, int button, int action, int) {
+    owner_of(window).editor_.handle(MouseButton{button, action == GLFW_PRESS});
+  });
+  glfwSetScrollCallback(window_, [](GLFWwindow* window, double across, double up) {
+    owner_of(window).editor_.handle(MouseWheel{static_cast<float>(across), static_cast<float>(up)});
+  });
+  glfwSetCursorEnterCallback(window_, [](GLFWwindow* window, int has_entered) {
+    if (has_entered == GLFW_FALSE) owner_of(window).editor_.handle(MouseLeft{});
+  });
   glfwSetKeyCallback(window_, [](GLFWwindow* window, int key, int scancode, int action, int modifiers) {
-    owner_of(window).note_key(key, scancode, action, modifiers);
+    owner_of(window).pass_on_key(key, scancode, action, modifiers);
   });
   glfwSetCharCallback(window_, [](GLFWwindow* window, unsigned character) {
-    if (ImGui::GetIO().WantTextInput) owner_of(window).typing_.push_back({0, 0, 0, 0, character});
+    owner_of(window).editor_.handle(TypedCharacter{character});
   });
   glfwSetWindowFocusCallback(window_, [](GLFWwindow* window, int has_focus) {
-    ImGui_ImplGlfw_WindowFocusCallback(window, has_focus);
-    owner_of(window).events_.has_lost_focus |= has_focus == GLFW_FALSE;
+    if (has_focus == GLFW_FALSE) owner_of(window).editor_.handle(FocusLost{});
   });
   glfwSetDropCallback(window_, [](GLFWwindow* window, int count, const char** paths) {
-    auto& files = owner_of(window).events_.dropped_files;
-    files.insert(files.end(), paths, paths + count);
+    owner_of(window).editor_.handle(DroppedFiles{{paths, paths + count}});
   });
-  glfwSetWindowCloseCallback(window_,
-                             [](GLFWwindow* window) { owner_of(window).events_.wants_to_close = true; });
+  glfwSetWindowCloseCallback(window_, [](GLFWwindow* window) { owner_of(window).wants_to_close_ = true; });
   glfwSetWindowRefreshCallback(window_, [](GLFWwindow* window) { owner_of(window).painted_hash_ = 0; });
 }
 
-void Window::note_key(int key, int scancode, int action, int modifiers) {
+void Window::pass_on_key(int key, int scancode, int action, int modifiers) {
+  static_assert(kEscapeKey == GLFW_KEY_ESCAPE && kEndKey == GLFW_KEY_END,
+                "the editor numbers keys as GLFW does");
   if (action == GLFW_REPEAT || key < 0) return;
-  const bool with_control = (modifiers & GLFW_MOD_CONTROL) != 0;
+  // For a modifier key itself, X11 reports the modifiers from before the stroke.
+  const auto holds = [&](int modifier, int left, int right) {
+    return key == left || key == right ? action == GLFW_PRESS : (modifiers & modifier) != 0;
+  };
   const char* name = glfwGetKeyName(key, scancode);
-  events_.keys.push_back({key, action == GLFW_PRESS, with_control, (modifiers & GLFW_MOD_SHIFT) != 0,
-                          name != nullptr ? name[0] : '\0'});
-  typing_.push_back({key, scancode, action, modifiers, 0});
+  editor_.handle(
+      KeyStroke{.place = key == GLFW_KEY_KP_ENTER ? kEnterKey : key,
+                .is_down = action == GLFW_PRESS,
+                .with_control = holds(GLFW_MOD_CONTROL, GLFW_KEY_LEFT_CONTROL, GLFW_KEY_RIGHT_CONTROL),
+                .with_shift = holds(GLFW_MOD_SHIFT, GLFW_KEY_LEFT_SHIFT, GLFW_KEY_RIGHT_SHIFT),
+                .letter = name != nullptr ? name[0] : '\0'});
 }
 
-// ImGui sees only the state of keys at each frame, so a key that edits text gets a frame to itself.
-void Window::pass_on_typing() {
-  while (!typing_.empty()) {
-    const TypedEvent event = typing_.front();
-    typing_.pop_front();
-    if (event.character != 0) {
-      ImGui_ImplGlfw_CharCallback(window_, event.character);
-      continue;
-    }
-    ImGui_ImplGlfw_KeyCallback(window_, event.key, event.scancode, event.action, event.modifiers);
-    const bool edits = event.key >= GLFW_KEY_ESCAPE && event.key < GLFW_KEY_LEFT_SHIFT;
-    if (edits || (event.modifiers & GLFW_MOD_CONTROL) != 0) return;
-  }
-}
-
-WindowEvents Window::wait() {
-  const bool is_moving = glfwGetTime() - painted_s_ < kSettlingS || !typing_.empty();
-  const auto time_left = [this](double frame_s) { return frame_s_ + frame_s - glfwGetTime(); };
+void Window::wait() {
+  const bool is_moving = glfwGetTime() - painted_s_ < kSettlingS || editor_.has_waiting_input();
+  const auto time_left = [this](double frame_s) { return woken_s_ + frame_s - glfwGetTime(); };
   glfwWaitEventsTimeout(std::max(time_left(is_moving ? kMovingFrameS : kStillFrameS), 1e-4));
-  while (events_.keys.empty() && time_left(kShortestFrameS) > 1e-3) {
-    glfwWaitEventsTimeout(std::max(time_left(kShortestFrameS), 1e-4));
-  }
-  frame_s_ = glfwGetTime();
-  return std::exchange(events_, {});
+  while (time_left(kShortestFrameS) > 1e-3) glfwWaitEventsTimeout(std::max(time_left(kShortestFrameS), 1e-4));
+  woken_s_ = glfwGetTime();
 }
 
-float Window::points_to_window_units() const {
-  float content_scale = 1;
-  int window_width = 0, pixel_width = 0;
-  glfwGetWindowContentScale(window_, &content_scale, nullptr);
-  glfwGetWindowSize(window_, &window_width, nullptr);
-  glfwGetFramebufferSize(window_, &pixel_width, nullptr);
-  return pixel_width > 0 ? content_scale * static_cast<float>(window_width) / static_cast<float>(pixel_width)
-                         : 1;
+float Window::pixels_per_unit() const {
+  int width = 0, width_px = 0;
+  glfwGetWindowSize(window_, &width, nullptr);
+  glfwGetFramebufferSize(window_, &width_px, nullptr);
+  return width > 0 && width_px > 0 ? static_cast<float>(width_px) / static_cast<float>(width) : 1;
+}
+
+float Window::display_scale() const {
+  float scale = 1;
+  glfwGetWindowContentScale(window_, &scale, nullptr);
+  return scale;
 }
 
 std::pair<int, int> Window::size_in_points() const {
-  int width = 0, height = 0;
-  glfwGetWindowSize(window_, &width, &height);
-  const double units = points_to_window_units();
-  return {static_cast<int>(width / units), static_cast<int>(height / units)};
+  int width_px = 0, height_px = 0;
+  glfwGetFramebufferSize(window_, &width_px, &height_px);
+  const double scale = display_scale();
+  return {std::max(static_cast<int>(width_px / scale), 1), std::max(static_cast<int>(height_px / scale), 1)};
 }
 
-void Window::begin_frame(float zoom) {
-  pass_on_typing();
-  ImGuiIO& io = ImGui::GetIO();
-  int width = 0, height = 0, pixel_width = 0;
-  glfwGetWindowSize(window_, &width, &height);
-  glfwGetFramebufferSize(window_, &pixel_width, nullptr);
-  const ImVec2 size(static_cast<float>(std::max(width, 320)), static_cast<float>(std::max(height, 180)));
-  const float units =
-      std::min({zoom * points_to_window_units(), size.x / kLeastWidth, size.y / kLeastHeight});
-  const float scale = units * std::max(static_cast<float>(pixel_width) / size.x, 1.0F);
-  if (std::abs(scale - font_scale_) > 0.02F) {
-    font_scale_ = scale;
-    load_fonts(scale);
-    ImGui_ImplOpenGL3_DestroyDeviceObjects();  // The next frame makes them again, with the new glyphs.
+void Window::paint() {
+  Surface surface{.display_scale = display_scale()};
+  glfwGetFramebufferSize(window_, &surface.width_px, &surface.height_px);
+  const bool has_new_fonts = editor_.fit_to(surface);
+  ImGui_ImplOpenGL3_NewFrame();
+  if (has_new_fonts) {
+    ImGui_ImplOpenGL3_DestroyFontsTexture();
+    ImGui_ImplOpenGL3_CreateFontsTexture();
     painted_hash_ = 0;
   }
-
-  ImGui_ImplOpenGL3_NewFrame();
-  ImGui_ImplGlfw_NewFrame();
-  io.DisplaySize = {size.x / units, size.y / units};
-  io.DisplayFramebufferScale = {scale, scale};
-  if (ImGui::IsMousePosValid(&io.MousePos)) io.MousePos = {io.MousePos.x / units, io.MousePos.y / units};
-  ImGui::NewFrame();
-}
-
-void Window::end_frame() {
-  ImGui::Render();
-  const std::size_t hash = hash_of(*ImGui::GetDrawData());
+  const double now_s = glfwGetTime();
+  ImDrawData& picture = editor_.draw(now_s - std::exchange(drawn_s_, now_s));
+  const std::size_t hash = hash_of(picture);
   if (hash == painted_hash_ || glfwGetWindowAttrib(window_, GLFW_ICONIFIED) != 0) return;
   painted_hash_ = hash;
-  painted_s_ = glfwGetTime();
+  painted_s_ = now_s;
   const ImVec4 background = ImGui::ColorConvertU32ToFloat4(colour::kCase);
   glClearColor(background.x, background.y, background.z, 1);
   glClear(GL_COLOR_BUFFER_BIT);
-  ImGui_ImplOpenGL3_RenderDrawData(ImGui::GetDrawData());
+  ImGui_ImplOpenGL3_RenderDrawData(&picture);
   glfwSwapBuffers(window_);
 }
 

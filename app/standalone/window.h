@@ -1,80 +1,54 @@
 #pragma once
 
-#include <deque>
-#include <filesystem>
 #include <stdexcept>
 #include <string>
-#include <vector>
+#include <utility>
 
 struct GLFWwindow;
 
 namespace aliquot::panel {
+
+class Editor;
 
 class NoDisplay : public std::runtime_error {
  public:
   using std::runtime_error::runtime_error;
 };
 
-/// A key going down or up, by GLFW's code for its place on the keyboard. Repeats are left out.
-struct KeyStroke {
-  int key = 0;
-  bool is_down = false;
-  bool with_control = false;
-  bool with_shift = false;
-  char letter = 0;  ///< What the user's layout prints on it.
-};
-
-struct WindowEvents {
-  std::vector<KeyStroke> keys;
-  std::vector<std::filesystem::path> dropped_files;
-  bool has_lost_focus = false;
-  bool wants_to_close = false;
-};
-
-/// The GLFW window and its ImGui context. Views draw in points, on at least kLeastWidth by kLeastHeight.
+/// A GLFW window that shows an editor and passes it the mouse and keys.
 class Window {
  public:
-  static constexpr int kLeastWidth = 1280;
-  static constexpr int kLeastHeight = 720;
-
   /// This comes first. It and the constructor throw NoDisplay.
   static void connect_to_display();
 
-  Window(int width_points, int height_points);
+  /// The window is made smaller if the screen has no room for it.
+  Window(Editor& editor, int width_points, int height_points);
   ~Window();
   Window(const Window&) = delete;
   Window& operator=(const Window&) = delete;
 
   /// Sleeps until something happens or a frame is due, which is seldom while the picture stands still.
-  WindowEvents wait();
+  void wait();
 
-  /// `zoom` multiplies the display's own scale.
-  void begin_frame(float zoom);
+  /// Draws a frame, and shows it only if it differs from the last.
+  void paint();
 
-  /// Paints the frame only if it differs from the last.
-  void end_frame();
-
+  bool take_close_request() { return std::exchange(wants_to_close_, false); }
   void set_title(const std::string& title);
   std::pair<int, int> size_in_points() const;
 
  private:
-  struct TypedEvent {
-    int key, scancode, action, modifiers;
-    unsigned character;
-  };
-
   void install_callbacks();
-  void note_key(int key, int scancode, int action, int modifiers);
-  void pass_on_typing();
-  float points_to_window_units() const;
+  void pass_on_key(int key, int scancode, int action, int modifiers);
+  float pixels_per_unit() const;
+  float display_scale() const;
 
+  Editor& editor_;
   GLFWwindow* window_ = nullptr;
-  WindowEvents events_;
-  std::deque<TypedEvent> typing_;
   std::string title_;
-  float font_scale_ = 0;
+  bool wants_to_close_ = false;
   std::size_t painted_hash_ = 0;
-  double frame_s_ = 0, painted_s_ = 0;
+  double woken_s_ = 0, drawn_s_ = 0, painted_s_ = 0;
 };
 
 }  // namespace aliquot::panel

@@ -13,7 +13,7 @@
 #include <span>
 #include <thread>
 
-#include "app/media/clock.h"
+#include "app/base/clock.h"
 #include "design/base/text_file.h"
 #include "engine/core/constants.h"
 

@@ -2,12 +2,11 @@
 
 #include <algorithm>
 
+#include "app/editor/calibrate/calibrate_view.h"
 #include "app/editor/calibrate/note_table.h"
 #include "app/editor/calibrate/result_card.h"
-#include "app/editor/controls/view.h"
 #include "app/editor/state/actions.h"
 #include "app/media/sound_file.h"
-#include "app/standalone/recording_card.h"
 
 namespace aliquot::panel {
 namespace {
@@ -58,7 +57,7 @@ class CalibrateView final : public View {
   }
 
  private:
-  std::string base() const { return base_.empty() ? workspace_.settings.preset : base_; }
+  std::string base() const { return base_.empty() ? workspace_.session.source() : base_; }
 
   InstrumentKind base_kind() const {
     const auto found = std::ranges::find(workspace_.presets, base(), &PresetSummary::name);
@@ -102,9 +101,11 @@ class CalibrateView final : public View {
              {{}, holds_notes, [this](const fs::path& input) { bench_.add_notes({input}); }, true});
     }
     ImGui::SameLine();
-    if (button("Record…", "Record notes from an audio input, with prompts", look))
-      recording_.emplace(workspace_, base_kind());
-    ImGui::SameLine();
+    if (workspace_.host.record_notes) {
+      if (button("Record…", "Record notes from an audio input, with prompts", look))
+        recording_ = workspace_.host.record_notes(base_kind());
+      ImGui::SameLine();
+    }
     if (button("Response…", "Fit the current instrument's body or string resonance to knocks", look))
       ask_for_response();
     ImGui::SameLine();
@@ -158,7 +159,7 @@ class CalibrateView final : public View {
   Workspace& workspace_;
   Workbench bench_;
   ResultCard result_;
-  std::optional<RecordingCard> recording_;
+  std::unique_ptr<NoteRecording> recording_;
   std::string base_;
   std::size_t selected_ = 0;
 };

@@ -38,7 +38,7 @@ void ResultCard::draw(Rect area, const Workbench::Note* selected) {
   const int played_key = played != keys_down.end() ? static_cast<int>(played - keys_down.begin())
                          : charted_key_ < 0        ? 60
                                                    : charted_key_;
-  workspace_.attempt([&] {
+  workspace_.session.attempt([&] {
     follow_instrument();
     follow_key(selected != nullptr ? selected->source.key : played_key);
   });
@@ -46,7 +46,7 @@ void ResultCard::draw(Rect area, const Workbench::Note* selected) {
   const Card card("##result", area);
   Rect inside = remaining_area();
   const Rect title = inside.cut_top(16, 10);
-  heading(preset_title(workspace_));
+  heading(workspace_.session.title());
   draw_text({title.right(), title.y}, bench_.summary, colour::kIvory, Font::kSmall, {1, 0},
             title.width - 200);
   draw_buttons(inside.cut_bottom(kControlHeight, kGap), selected);
@@ -68,7 +68,7 @@ void ResultCard::draw(Rect area, const Workbench::Note* selected) {
 
 void ResultCard::draw_buttons(Rect line, const Workbench::Note* selected) {
   ImGui::SetCursorScreenPos(line.min());
-  const Look can_listen = enabled_if(selected != nullptr && workspace_.devices.output);
+  const Look can_listen = enabled_if(selected != nullptr && workspace_.session.is_running());
   if (button("Hear the recording", "Play the selected recording. Needs an audio output.", can_listen))
     bench_.audition(*selected, false);
   ImGui::SameLine();
@@ -83,7 +83,7 @@ void ResultCard::draw_buttons(Rect line, const Workbench::Note* selected) {
       workspace_.later([this] { bench_.adopt_result(); });
     }
   } else if (button("Save as a preset…", "Save this instrument to your preset folder (Ctrl+S)",
-                    enabled_if(workspace_.editor.has_unsaved_edits(), Look::kPrimary), last.width)) {
+                    enabled_if(workspace_.session.history.has_unsaved_edits(), Look::kPrimary), last.width)) {
     workspace_.later([this] { save_draft(workspace_); });
   }
 }

@@ -44,7 +44,7 @@ void Workbench::add_notes(std::vector<fs::path> inputs) {
       std::ranges::stable_sort(
           notes, {}, [](const Note& note) { return std::pair(note.source.key, note.source.velocity); });
       notices = found.notices;
-      workspace_.tell({"found " + counted(found.sources.size(), "note")});
+      workspace_.session.tell({"found " + counted(found.sources.size(), "note")});
     };
   });
 }
@@ -57,13 +57,13 @@ void Workbench::calibrate(const std::string& base) {
     sources.push_back(notes[row].source);
     rows.push_back(row);
   }
-  job.start("Calibrating", [=, this](const Job::Progress& progress) {
+  job.start("Calibrating", [=, this, library = workspace_.session.library()](const Job::Progress& progress) {
     CalibrationOptions options;
     options.progress = [&](double share, const std::string& activity) {
       progress(activity, share);
       return true;
     };
-    return [this, rows, calibration = aliquot::calibrate(sources, load_preset(base), options)] {
+    return [this, rows, calibration = aliquot::calibrate(sources, library.load(base), options)] {
       result_ = calibration;
       is_adopted_ = false;
       Preset& preset = result_->preset;
@@ -79,15 +79,15 @@ void Workbench::calibrate(const std::string& base) {
       notices = calibration.notices;
       summary = fmt::format("{}, matched within {:.1f} dB on average", describe_takes(calibration),
                             mean_error_db(calibration));
-      workspace_.tell({"calibrated from " + summary});
-      if (!workspace_.editor.has_unsaved_edits()) adopt_result();
+      workspace_.session.tell({"calibrated from " + summary});
+      if (!workspace_.session.history.has_unsaved_edits()) adopt_result();
     };
   });
 }
 
 void Workbench::adopt_result() {
   settle_edits(workspace_, [this] {
-    workspace_.adopt(result_->preset);
+    workspace_.session.adopt(result_->preset);
     is_adopted_ = true;
     if (result_->body_target) show_body_fit(body_chart(result_->preset.body, *result_->body_target));
   });
@@ -99,7 +99,7 @@ void Workbench::show_body_fit(Chart chart) {
 }
 
 void Workbench::change_instrument(const std::function<void(Preset&)>& change) {
-  workspace_.edit([&](Draft& draft) {
+  workspace_.session.edit([&](Draft& draft) {
     Preset preset = *draft.base;
     change(preset);
     draft.base = std::make_shared<const Preset>(std::move(preset));
@@ -119,7 +119,7 @@ void Workbench::fit_body(const fs::path& response) {
       show_body_fit(chart);
       notices = warnings;
       summary = fmt::format("The body has {} modes from {}", body.modes.size(), response.filename().string());
-      workspace_.tell({summary});
+      workspace_.session.tell({summary});
     };
   });
 }
@@ -132,7 +132,7 @@ void Workbench::fit_pedal(const fs::path& dampers_up, const fs::path& dampers_do
          pedal = aliquot::fit_pedal(read_response(dampers_up), read_response(dampers_down), options).pedal] {
           change_instrument([&](Preset& preset) { install_pedal_resonance(preset, pedal); });
           summary = fmt::format("The sympathetic bank has {} measured modes", pedal.modes.size());
-          workspace_.tell({summary});
+          workspace_.session.tell({summary});
         };
   });
 }
@@ -141,7 +141,7 @@ void Workbench::audition(const Note& note, bool plays_model) {
   if (audition_.is_running()) return;
   if (auditioned_ != workspace_.draft()) player_.reset();
   auditioned_ = workspace_.draft();
-  const double rate_hz = workspace_.stage().rate_hz();
+  const double rate_hz = workspace_.session.performer().rate_hz();
   audition_.start("", [=, this, player = player_, draft = *auditioned_](const Job::Progress&) mutable {
     const Audio recording = note.source.load();
     const double onset_s = note.fit ? note.fit->onset_s : 0;
@@ -153,7 +153,7 @@ void Workbench::audition(const Note& note, bool plays_model) {
                            : comparable_excerpt(recording, onset_s, seconds, rate_hz);
     return [this, clip, player] {
       player_ = player;
-      workspace_.stage().clips().play(clip);
+      workspace_.session.performer().clips().play(clip);
     };
   });
 }

@@ -85,7 +85,7 @@ void draw_pedals(Workspace& workspace, Rect area) {
     const Rect slot = area.cut_left(width);
     const float depth = workspace.activity.pedal_depth[static_cast<int>(lever.pedal)];
     if (hot_area(lever.tip, slot))
-      workspace.play({0xB0, lever.controller, static_cast<std::uint8_t>(depth > 0.5F ? 0 : 127)});
+      workspace.session.play({0xB0, lever.controller, static_cast<std::uint8_t>(depth > 0.5F ? 0 : 127)});
     tooltip(lever.tip);
     const ImU32 metal = mixed(mixed(colour::kCard, colour::kBrass, ImGui::IsItemHovered() ? 0.45F : 0.3F),
                               colour::kBrass, depth);
@@ -105,7 +105,7 @@ std::string note_label(int key) {
 void MouseNote::hold(Workspace& workspace, std::optional<int> key, int velocity, int string_number) {
   if (key == key_ && (!key || string_number == string_number_)) return;
   const auto play = [&workspace](std::uint8_t status, int first, int second) {
-    workspace.play({status, static_cast<std::uint8_t>(first), static_cast<std::uint8_t>(second)});
+    workspace.session.play({status, static_cast<std::uint8_t>(first), static_cast<std::uint8_t>(second)});
   };
   if (key_) play(0x80, *key_, 64);
   key_ = key;

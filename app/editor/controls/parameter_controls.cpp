@@ -5,6 +5,8 @@
 
 #include <cmath>
 
+#include "app/editor/ui/ui_state.h"
+
 namespace aliquot::panel {
 namespace {
 
@@ -15,30 +17,31 @@ double tidied(const ParameterInfo& row, double value) {
 }
 
 void draw_menu(Workspace& workspace, const ParameterInfo& row) {
-  static std::string typed;
+  std::string& typed = ui_state().typed_value;
   if (!ImGui::BeginPopupContextItem(std::string(row.name).c_str())) return;
   paragraph(fmt::format("{}: {} {}", row.label, row.range_text(), row.unit), colour::kMuted, Font::kSmall);
   if (ImGui::IsWindowAppearing()) {
-    typed = row.format(workspace.draft().voicing.get(row.id));
+    typed = row.format(workspace.session.parameter(row.id));
     ImGui::SetKeyboardFocusHere();
   }
   ImGui::SetNextItemWidth(240);
   if (ImGui::InputText("##value", &typed,
                        ImGuiInputTextFlags_EnterReturnsTrue | ImGuiInputTextFlags_AutoSelectAll)) {
-    workspace.attempt([&] { workspace.set_parameter(row.id, row.parse(typed)); });
+    workspace.session.attempt([&] { workspace.session.set_parameter(row.id, row.parse(typed)); });
     ImGui::CloseCurrentPopup();
   }
   tooltip("Type a value and press Enter");
-  if (ImGui::MenuItem("Reset")) workspace.set_parameter(row.id, workspace.draft().base->voicing.get(row.id));
+  if (ImGui::MenuItem("Reset"))
+    workspace.session.set_parameter(row.id, workspace.draft().base->voicing.get(row.id));
   tooltip("Return to the preset's own value");
-  const bool is_learning = workspace.learning == row.id;
+  const bool is_learning = workspace.session.learning == row.id;
   if (ImGui::MenuItem(is_learning ? "Stop learning" : "MIDI learn")) {
-    workspace.learning = is_learning ? std::nullopt : std::optional(row.id);
+    workspace.session.learning = is_learning ? std::nullopt : std::optional(row.id);
   }
   tooltip("The next knob or slider that you move on your keyboard will move this");
-  if (const auto controller = workspace.controller_of(row.id)) {
+  if (const auto controller = workspace.session.controller_of(row.id)) {
     if (ImGui::MenuItem(fmt::format("Forget controller {}", *controller).c_str()))
-      workspace.link_controller(row.id, std::nullopt);
+      workspace.session.link_controller(row.id, std::nullopt);
     tooltip("Give the controller back to the instrument");
   }
   if (ImGui::IsKeyPressed(ImGui::GetKeyIndex(ImGuiKey_Escape))) ImGui::CloseCurrentPopup();
@@ -46,8 +49,9 @@ void draw_menu(Workspace& workspace, const ParameterInfo& row) {
 }
 
 std::string badge_of(const Workspace& workspace, const ParameterInfo& row) {
-  if (workspace.learning == row.id) return "LEARNING";
-  if (const auto controller = workspace.controller_of(row.id)) return fmt::format("CC {}", *controller);
+  if (workspace.session.learning == row.id) return "LEARNING";
+  if (const auto controller = workspace.session.controller_of(row.id))
+    return fmt::format("CC {}", *controller);
   return workspace.draft().voicing.curve(row.id).empty() ? "" : "PER KEY";
 }
 
@@ -63,20 +67,21 @@ std::string value_text(const ParameterInfo& row, double value) {
 }
 
 void draw_parameter(Workspace& workspace, const ParameterInfo& row) {
-  const double value = workspace.draft().voicing.get(row.id);
+  const double value = workspace.session.parameter(row.id);
   const std::string name(row.name), label(row.label);
   const std::string tip = fmt::format("{}\n\n{}: {} {}\nRight-click to type a value or for MIDI learn.",
                                       row.help, name, row.range_text(), row.unit);
   ImGui::PushID(name.c_str());
   if (row.taper == Taper::kChoice) {
     const auto picked = picker(label, row.format(value), {row.choices.begin(), row.choices.end()}, tip);
-    if (picked) workspace.set_parameter(row.id, static_cast<double>(*picked));
+    if (picked) workspace.session.set_parameter(row.id, static_cast<double>(*picked));
   } else {
     const double own = workspace.draft().base->voicing.get(row.id), rest = row.to_position(own);
     const auto moved =
         slider({label, value_text(row, value), row.to_position(value), rest, tip, badge_of(workspace, row)});
     if (moved)
-      workspace.set_parameter(row.id, *moved == rest ? own : tidied(row, row.from_position(*moved)), name);
+      workspace.session.set_parameter(row.id, *moved == rest ? own : tidied(row, row.from_position(*moved)),
+                                      name);
   }
   draw_menu(workspace, row);
   ImGui::PopID();

@@ -146,8 +146,8 @@ void StringsView::draw_fretboard(Workspace& workspace, Rect area) {
   area.cut_bottom(20);
   Neck neck{area};
   neck.board.cut_left(kOpenStringWidth);
-  const int capo = workspace.sounding_voicing().get_integer(Parameter::kCapo);
-  const std::array<int, 6> open_keys = open_string_keys(workspace.sounding_voicing());
+  const int capo = workspace.session.sounding_voicing().get_integer(Parameter::kCapo);
+  const std::array<int, 6> open_keys = open_string_keys(workspace.session.sounding_voicing());
   draw_neck(neck, capo);
 
   ImDrawList& canvas = *ImGui::GetWindowDrawList();
@@ -176,7 +176,7 @@ void StringsView::draw_fretboard(Workspace& workspace, Rect area) {
   const int string = neck.string_at(mouse.y);
   // The fret that is pointed at, whatever the keyboard is transposed by.
   const int key = std::clamp(open_keys[string] + std::max(neck.fret_at(mouse.x), capo) -
-                                 workspace.sounding_voicing().get_integer(Parameter::kTranspose),
+                                 workspace.session.sounding_voicing().get_integer(Parameter::kTranspose),
                              0, kMidiKeys - 1);
   mouse_note_.hold(workspace,
                    ImGui::IsItemActive() && area.contains(mouse) ? std::optional(key) : std::nullopt,

@@ -26,12 +26,6 @@ class View {
   virtual std::string work_in_progress() const { return ""; }
 };
 
-std::unique_ptr<View> make_play_view(Workspace& workspace);
-std::unique_ptr<View> make_voice_view(Workspace& workspace);
-std::unique_ptr<View> make_calibrate_view(Workspace& workspace);
-std::unique_ptr<View> make_takes_view(Workspace& workspace);
-std::unique_ptr<View> make_devices_view(Workspace& workspace);
-
 /// A progress bar with a button that cancels the job.
 void draw_job(Job& job);
 

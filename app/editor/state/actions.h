@@ -12,15 +12,9 @@ void settle_edits(Workspace& workspace, const Action& proceed);
 /// Asks for a name and saves the draft among the user's presets.
 void save_draft(Workspace& workspace, const Action& afterwards = {});
 
-/// For when there is nobody to ask: saves any unsaved edits under new names.
-void rescue_edits(Workspace& workspace);
-
 void choose_preset(Workspace& workspace, const std::string& name_or_file);
 
 void play_piece(Workspace& workspace, const std::filesystem::path& file, const std::string& title = "");
-
-/// Starts or ends a take. Without `file`, it gets a dated name in the takes folder.
-void toggle_recording(Workspace& workspace, std::filesystem::path file = {});
 
 /// Renders in the background, into the takes folder.
 void render_take(Workspace& workspace, const std::filesystem::path& midi_file, const Preset& preset);
@@ -33,8 +27,5 @@ std::function<bool(const std::filesystem::path&)> with_extension(std::vector<std
 
 bool is_midi_file(const std::filesystem::path& file);
 bool is_preset_file(const std::filesystem::path& file);
-
-/// The current preset's name in the browser, or its file's.
-std::string preset_title(const Workspace& workspace);
 
 }  // namespace aliquot::panel

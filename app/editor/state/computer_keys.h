@@ -15,7 +15,7 @@ class ComputerKeys {
 
   explicit ComputerKeys(std::function<void(MidiMessage)> send) : send_(std::move(send)) {}
 
-  /// `place` is the character that a US keyboard has there, as GLFW numbers keys.
+  /// `place` is the character that a US keyboard has there, in upper case.
   void press(int place);
   void release(int place);
   void release_all();
@@ -25,7 +25,7 @@ class ComputerKeys {
 
  private:
   std::function<void(MidiMessage)> send_;
-  std::map<int, MidiMessage> releases_;  ///< What each held place will send, whatever has changed meanwhile.
+  std::map<int, MidiMessage> releases_;  ///< By place, so that a change of octave leaves no note down.
   int lowest_key_ = 60;
   int velocity_ = 80;
 };

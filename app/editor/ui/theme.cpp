@@ -59,6 +59,7 @@ void load_fonts(float scale) {
   add_font("Inter-Medium.otf", 14 * scale);
   add_font("Inter-SemiBold.otf", 17 * scale);
   add_font("Inter-Light.otf", 32 * scale);
+  ImGui::GetIO().Fonts->Build();
 }
 
 void apply_theme() {

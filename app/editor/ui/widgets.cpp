@@ -5,6 +5,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "app/editor/ui/ui_state.h"
+
 namespace aliquot::panel {
 namespace {
 
@@ -70,13 +72,13 @@ bool hot_area(const std::string& id, Rect area) {
 }
 
 void tooltip(const std::string& text) {
-  static double still_since_s = 0;
-  static ImVec2 last_position;
+  double& still_since_s = ui_state().mouse_still_since_s;
+  ImVec2& last_position = ui_state().mouse_position;
   if (!ImGui::IsItemHovered(ImGuiHoveredFlags_AllowWhenDisabled) || text.empty()) return;
   const ImVec2 position = ImGui::GetMousePos();
   if (position.x != last_position.x || position.y != last_position.y) still_since_s = ImGui::GetTime();
   last_position = position;
-  if (ImGui::IsAnyMouseDown()) still_since_s = HUGE_VAL;  // Who has clicked needs no hint.
+  if (ImGui::IsAnyMouseDown()) still_since_s = HUGE_VAL;  // No tooltip after a click, until the mouse moves.
   if (ImGui::GetTime() - still_since_s < kTooltipDelayS) return;
   ImGui::BeginTooltip();
   ImGui::PushTextWrapPos(kTooltipWidth);
@@ -181,9 +183,8 @@ std::optional<std::size_t> picker(const std::string& label, const std::string& c
 }
 
 std::optional<double> slider(const Slider& state) {
-  // Kept apart from the value, which may be rounded to steps coarser than a movement of the mouse.
-  static double dragged_position = 0;
-  static bool was_reset = false;
+  double& dragged_position = ui_state().dragged_position;
+  bool& was_reset = ui_state().was_slider_reset;
 
   const Rect area = remaining_area().cut_top(Slider::kHeight);
   const Rect track{area.x + kKnobRadius + 1, area.y + 25, area.width - 2 * kKnobRadius - 2, 3};

@@ -4,9 +4,9 @@
 #include <cmath>
 
 #include "app/editor/controls/strings_view.h"
-#include "app/editor/controls/view.h"
 #include "app/editor/state/actions.h"
 #include "app/editor/ui/plot.h"
+#include "app/editor/views/views.h"
 #include "app/media/demos.h"
 #include "design/math/fft.h"
 #include "engine/dsp/peak.h"
@@ -24,7 +24,7 @@ class PlayView final : public View {
   explicit PlayView(Workspace& workspace) : workspace_(workspace) {}
 
   void update() override { strings_.release_if_let_go(workspace_); }
-  void on_shown() override { workspace_.presets = list_presets(); }
+  void on_shown() override { workspace_.list_presets(); }
 
   void draw(Rect area) override {
     area.height += kGap;  // The strings run down to the keys.
@@ -46,7 +46,7 @@ class PlayView final : public View {
       for (const PresetSummary& preset : workspace_.presets) {
         const std::string kind = preset.kind == InstrumentKind::kPiano ? "piano" : "guitar";
         const bool is_broken = !preset.error.empty();
-        const bool is_chosen = preset.name == workspace_.settings.preset && workspace_.new_name.empty();
+        const bool is_chosen = preset.name == workspace_.session.source() && workspace_.session.has_file();
         if (list_row(preset.name,
                      is_broken           ? "damaged"
                      : preset.is_shipped ? kind
@@ -70,9 +70,9 @@ class PlayView final : public View {
     const Card card("##sound", area);
     const Preset& preset = *workspace_.draft().base;
     const Rect title = take_strip(32);
-    draw_text({title.x, title.centre().y}, preset_title(workspace_), colour::kIvory, Font::kTitle, {0, 0.5F},
-              title.width - 80);
-    if (workspace_.editor.has_unsaved_edits()) {
+    draw_text({title.x, title.centre().y}, workspace_.session.title(), colour::kIvory, Font::kTitle,
+              {0, 0.5F}, title.width - 80);
+    if (workspace_.session.history.has_unsaved_edits()) {
       draw_text({title.right(), title.centre().y}, "NOT SAVED", colour::kBrass, Font::kSmall, {1, 0.5F});
     }
     const Rect description = take_strip(20);
@@ -88,16 +88,17 @@ class PlayView final : public View {
 
   /// Says whether there is anything to show.
   bool update_spectrum(const Axis& frequency) {
-    std::vector<float> samples = workspace_.stage().meters().history();
+    std::vector<float> samples = workspace_.session.performer().meters().history();
     std::vector<std::complex<double>> bins;
-    if (workspace_.devices.output && peak_of(samples) > 0) {
+    if (workspace_.session.is_running() && peak_of(samples) > 0) {
       for (std::size_t i = 0; i < samples.size(); ++i) samples[i] *= static_cast<float>(window_[i]);
       bins = real_fft(std::span<const float>(samples), kSpectrumPadding * samples.size());
     }
     const auto size = static_cast<double>(samples.size());
     const auto bin_at = [&](double point) {
-      return static_cast<std::size_t>(std::lround(frequency.value_at(point / (kSpectrumPoints - 1)) *
-                                                  kSpectrumPadding * size / workspace_.stage().rate_hz()));
+      return static_cast<std::size_t>(
+          std::lround(frequency.value_at(point / (kSpectrumPoints - 1)) * kSpectrumPadding * size /
+                      workspace_.session.performer().rate_hz()));
     };
     bool is_visible = false;
     for (int i = 0; i < kSpectrumPoints; ++i) {
@@ -117,8 +118,8 @@ class PlayView final : public View {
 
   void draw_player(Rect area) {
     const Card card("MIDI file", area);
-    Jukebox& jukebox = workspace_.jukebox;
-    const Voicing& voicing = workspace_.draft().voicing;
+    Jukebox& jukebox = workspace_.session.jukebox;
+    const Voicing& voicing = workspace_.session.sounding_voicing();
     const double length_s = jukebox.piece() ? std::max(jukebox.piece()->seconds(), 1e-3) : 0;
     if (jukebox.piece()) {
       const double position_s = std::min(sought_s_.value_or(jukebox.position_s()), length_s);
@@ -144,13 +145,16 @@ class PlayView final : public View {
     ImGui::SameLine();
     if (button("Demo", "Play a short piece that suits this instrument", Look::kPlain, width)) {
       const char* title = workspace_.kind() == InstrumentKind::kPiano ? "Bach, Prelude in C" : "Romance";
-      workspace_.later([this, title] { play_piece(workspace_, demo_piece(workspace_.kind()), title); });
+      workspace_.later([this, title] {
+        play_piece(workspace_, demo_piece(workspace_.kind(), workspace_.session.library().shipped_folder),
+                   title);
+      });
     }
   }
 
   void draw_metronome(Rect area) {
     const Card card("Metronome", area);
-    Metronome::Settings& settings = workspace_.settings.metronome;
+    Metronome::Settings& settings = workspace_.session.player.metronome;
     const Metronome::Settings usual;
     Rect line = remaining_area();
     if (button(settings.is_on ? "Stop###click" : "Start###click", "The click is heard, but never recorded",
@@ -159,7 +163,7 @@ class PlayView final : public View {
     }
     line.cut_left(100);
     for (int beat = 0; beat < settings.beats_per_bar; ++beat) {
-      const bool is_lit = settings.is_on && beat == workspace_.stage().metronome().beat();
+      const bool is_lit = settings.is_on && beat == workspace_.session.performer().metronome().beat();
       ImGui::GetWindowDrawList()->AddCircleFilled({line.cut_left(14).centre().x, line.y + kControlHeight / 2},
                                                   beat == 0 ? 5 : 4,
                                                   is_lit ? colour::kBrass : colour::kHovered);

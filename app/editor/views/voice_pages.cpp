@@ -39,28 +39,29 @@ void draw_scala_files(Workspace& workspace) {
   if (button("Scala scale…", "Tune to a .scl file", Look::kPlain, width)) {
     browse(workspace, "Open a Scala scale",
            {{}, with_extension({".scl"}), [&workspace](const auto& file) {
-              workspace.edit([&](Draft& draft) { draft.tuning.choose(file); });
+              workspace.session.edit([&](Draft& draft) { draft.tuning.choose(file); });
             }});
   }
   ImGui::SameLine();
   if (!workspace.draft().tuning.keymap.empty()) {
     if (button("Drop the keymap", "Lay the scale on the keys in the usual way", Look::kChosen, width)) {
-      workspace.edit([](Draft& draft) { draft.tuning.keymap.clear(); });
+      workspace.session.edit([](Draft& draft) { draft.tuning.keymap.clear(); });
     }
   } else if (button("Keymap…", "Lay the scale on the keys by a .kbm file", Look::kPlain, width)) {
     browse(workspace, "Open a Scala keymap",
            {{}, with_extension({".kbm"}), [&workspace](const auto& file) {
-              workspace.edit([&](Draft& draft) { draft.tuning.load_keymap(file); });
+              workspace.session.edit([&](Draft& draft) { draft.tuning.load_keymap(file); });
             }});
   }
 }
 
-void apply_fit(const KeyboardFitter& fitter, Draft& draft) {
-  if (const Curve curve = fitter.velocity_curve(); !curve.empty()) draft.velocity_curve = curve;
+void apply_fit(const KeyboardFitter& fitter, Session& session) {
+  if (const Curve curve = fitter.velocity_curve(); !curve.empty())
+    session.player.keyboard.velocity_curve = curve;
   if (const auto pedal = fitter.pedal()) {
-    draft.voicing.set(Parameter::kPedalLow, pedal->low);
-    draft.voicing.set(Parameter::kPedalHigh, pedal->high);
-    draft.voicing.set(Parameter::kPedalInvert, pedal->is_inverted ? 1 : 0);
+    session.set_parameter(Parameter::kPedalLow, pedal->low);
+    session.set_parameter(Parameter::kPedalHigh, pedal->high);
+    session.set_parameter(Parameter::kPedalInvert, pedal->is_inverted ? 1 : 0);
   }
 }
 
@@ -69,12 +70,12 @@ void draw_fitter(Workspace& workspace, Rect area) {
   paragraph(
       "Play a few seconds, from your softest to your loudest. Press the sustain pedal fully and let it up.");
   paragraph("The curve, channel and pedal settings stay with you when you change instruments.");
-  if (!workspace.fitter) {
+  if (!workspace.session.fitter) {
     if (button("Start listening", "Nothing changes until you apply the result", Look::kPrimary, -1))
-      workspace.fitter.emplace();
+      workspace.session.fitter.emplace();
     return;
   }
-  const KeyboardFitter& fitter = *workspace.fitter;
+  const KeyboardFitter& fitter = *workspace.session.fitter;
   const bool has_curve = !fitter.velocity_curve().empty();
   const auto pedal = fitter.pedal();
   const std::size_t notes = fitter.velocities().size();
@@ -89,9 +90,9 @@ void draw_fitter(Workspace& workspace, Rect area) {
             pedal ? colour::kVerdigris : colour::kIvory);
   const bool is_applied = button("Apply", "Use what has been heard. Let the pedal up first.",
                                  enabled_if(has_curve || pedal, Look::kPrimary));
-  if (is_applied) workspace.edit([&](Draft& draft) { apply_fit(fitter, draft); });
+  if (is_applied) apply_fit(fitter, workspace.session);
   ImGui::SameLine();
-  if (button("Cancel", "Stop listening and change nothing") || is_applied) workspace.fitter.reset();
+  if (button("Cancel", "Stop listening and change nothing") || is_applied) workspace.session.fitter.reset();
 }
 
 }  // namespace
@@ -141,7 +142,8 @@ void PerKeyPage::draw_curve(Workspace& workspace, Rect area) {
   const Curve level{{static_cast<int>(keys.low), row.default_value},
                     {static_cast<int>(keys.high), row.default_value}};
   if (auto dragged = editor_.edit(plot, curve, level, std::string(row.help))) edited = std::move(dragged);
-  if (edited) workspace.edit([&](Draft& draft) { draft.voicing.set_curve(row.id, *edited); }, "key curve");
+  if (edited)
+    workspace.session.edit([&](Draft& draft) { draft.voicing.set_curve(row.id, *edited); }, "key curve");
 }
 
 void TuningPage::follow(const Draft& draft) {
@@ -175,7 +177,8 @@ void TuningPage::draw(Workspace& workspace, Rect area) {
         picker("Temperament", workspace.draft().tuning.name, {names.begin(), names.end()},
                "Concert stretches the octaves as a tuner would, equal does not, and recorded keeps the "
                "measured instrument's pitches. The rest are historical.");
-    if (picked) workspace.edit([&](Draft& draft) { draft.tuning.choose(std::string(names[*picked])); });
+    if (picked)
+      workspace.session.edit([&](Draft& draft) { draft.tuning.choose(std::string(names[*picked])); });
     draw_scala_files(workspace);
     draw_rows(/*of_neck=*/false);
   }
@@ -184,7 +187,7 @@ void TuningPage::draw(Workspace& workspace, Rect area) {
     draw_rows(/*of_neck=*/true);
   }
   const Card card("Each key's first partial", area);
-  workspace.attempt([&] { follow(workspace.draft()); });
+  workspace.session.attempt([&] { follow(workspace.draft()); });
   double reach_cents = 20;
   for (const Point& point : cents_) reach_cents = std::max(reach_cents, 1.1 * std::abs(point.y));
   Plot plot(remaining_area(), key_axis(workspace.kind()),
@@ -204,7 +207,7 @@ void TouchPage::draw(Workspace& workspace, Rect area) {
 
 void TouchPage::draw_curve(Workspace& workspace, Rect area) {
   const Card card("Velocity curve", area);
-  const Curve curve = workspace.draft().velocity_curve;
+  const Curve curve = workspace.session.player.keyboard.velocity_curve;
   const Rect plot_area = leave_foot();
   std::optional<Curve> edited;
   for (const auto& [name, shape, tip] :
@@ -222,16 +225,16 @@ void TouchPage::draw_curve(Workspace& workspace, Rect area) {
   Plot plot(plot_area, received, {"Velocity played", 1, 127});
   plot.line(sample(received, [&](int velocity) { return played_at(velocity).y; }), colour::kBrass, "", 2);
   std::vector<Point> heard;
-  if (workspace.last_velocity) heard.push_back(played_at(*workspace.last_velocity));
-  if (workspace.fitter)
-    std::ranges::transform(workspace.fitter->velocities(), std::back_inserter(heard), played_at);
+  if (workspace.session.last_velocity) heard.push_back(played_at(*workspace.session.last_velocity));
+  if (workspace.session.fitter)
+    std::ranges::transform(workspace.session.fitter->velocities(), std::back_inserter(heard), played_at);
   plot.dots(heard, colour::kVerdigris, "your notes", 4.5F);
   if (auto dragged =
           editor_.edit(plot, curve, {{1, 1}, {127, 127}},
                        "How hard the instrument is played for each velocity that your keyboard sends.")) {
     edited = std::move(dragged);
   }
-  if (edited) workspace.edit([&](Draft& draft) { draft.velocity_curve = *edited; }, "velocity curve");
+  if (edited) workspace.session.player.keyboard.velocity_curve = *edited;
 }
 
 }  // namespace aliquot::panel

@@ -1,8 +1,8 @@
 #include <algorithm>
 
 #include "app/editor/controls/parameter_controls.h"
-#include "app/editor/controls/view.h"
 #include "app/editor/state/actions.h"
+#include "app/editor/views/views.h"
 #include "app/editor/views/voice_pages.h"
 
 namespace aliquot::panel {
@@ -41,7 +41,7 @@ class VoiceView final : public View {
   }
 
   void draw_history(Rect area) {
-    PresetEditor& editor = workspace_.editor;
+    PresetEditor& editor = workspace_.session.history;
     const auto at = [&](float width, float gap, const char* label, const char* tip, Look look) {
       ImGui::SetCursorScreenPos(area.cut_right(width, gap).min());
       return button(label, tip, look, width);

@@ -7,7 +7,7 @@
 #include <csignal>
 #include <fstream>
 
-#include "app/devices/recorder.h"
+#include "app/media/recorder.h"
 #include "design/base/input_error.h"
 #include "tests/support/shared_files.h"
 

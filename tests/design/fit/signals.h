@@ -5,6 +5,7 @@
 
 #include "design/fit/body_design.h"
 #include "design/fit/poles.h"
+#include "design/fit/time_fit.h"
 #include "design/math/bands.h"
 #include "design/math/response.h"
 #include "engine/core/constants.h"

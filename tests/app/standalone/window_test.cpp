@@ -12,7 +12,7 @@
 #include "app/standalone/midi_capture.h"
 #include "design/base/text_file.h"
 #include "engine/dsp/peak.h"
-#include "tests/app/panel/panel_window.h"
+#include "tests/app/standalone/panel_window.h"
 
 namespace aliquot::test {
 namespace {

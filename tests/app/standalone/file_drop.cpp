@@ -1,4 +1,4 @@
-#include "tests/app/panel/file_drop.h"
+#include "tests/app/standalone/file_drop.h"
 
 #include <fmt/core.h>
 

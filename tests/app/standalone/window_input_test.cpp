@@ -5,8 +5,8 @@
 #include "app/media/midi_piece.h"
 #include "design/preset/preset.h"
 #include "engine/guitar/guitar.h"
-#include "tests/app/panel/file_drop.h"
-#include "tests/app/panel/panel_window.h"
+#include "tests/app/standalone/file_drop.h"
+#include "tests/app/standalone/panel_window.h"
 
 namespace aliquot::test {
 namespace {

@@ -1,4 +1,4 @@
-#include "app/devices/recorder.h"
+#include "app/media/recorder.h"
 
 #include <fcntl.h>
 #include <fmt/core.h>

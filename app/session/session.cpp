@@ -1,0 +1,244 @@
+#include "app/session/session.h"
+
+#include <fmt/core.h>
+
+#include <algorithm>
+#include <utility>
+
+#include "app/base/clock.h"
+#include "app/media/adapt_to_piece.h"
+#include "app/media/paths.h"
+#include "app/media/user_folders.h"
+#include "design/base/input_error.h"
+#include "engine/guitar/guitar.h"
+
+namespace aliquot {
+namespace {
+
+namespace fs = std::filesystem;
+
+constexpr std::size_t kMostMessages = 40;
+constexpr double kEndOfTurnS = 0.7;
+constexpr double kLongestStallS = 1;
+constexpr int kFirstModeMessage = 120;
+constexpr int kUsualRateHz = 48000;
+
+/// A file must be found again from another working folder.
+std::string lasting_name(const std::string& name_or_file) {
+  std::error_code ignored;
+  return fs::is_regular_file(name_or_file, ignored) ? fs::absolute(name_or_file).string() : name_or_file;
+}
+
+std::shared_ptr<Performer> make_performer(const SessionSetup& setup, const Draft& first) {
+  auto preset = std::make_shared<const Preset>(setup.player.applied_to(first.to_preset()));
+  return setup.make_performer ? setup.make_performer(preset)
+                              : std::make_shared<Performer>(preset, kUsualRateHz);
+}
+
+Parameter known_parameter(ParameterId id) {
+  if (const auto parameter = parameter_with(id)) return *parameter;
+  throw InputError(fmt::format("no parameter has the id {}", static_cast<std::uint32_t>(id)));
+}
+
+}  // namespace
+
+Session::Session(SessionSetup setup)
+    : history(Draft(setup.preset ? std::move(*setup.preset) : setup.library.load(setup.source))),
+      player(setup.player),
+      library_(setup.library),
+      source_(lasting_name(setup.source)),
+      performer_(make_performer(setup, draft())),
+      sounding_(draft()),
+      sounding_voicing_(player.applied_to(draft().to_preset()).voicing),
+      sounding_keyboard_(player.keyboard),
+      sounding_volume_db_(player.volume_db),
+      jukebox(performer_->player()) {
+  for (const auto& [controller, linked] : player.learned) performer_->reserve_controller(controller, true);
+}
+
+void Session::update() {
+  const double now_s = steady_seconds();
+  for (const Notice& notice : performer_->take_notices()) tell(notice);
+  for (const Cue& cue : performer_->take_played()) attempt([&] { hear(cue); });
+  follow_draft();
+  performer_->metronome().set(player.metronome);
+  if (!is_dragging && now_s - turned_s_ > kEndOfTurnS) history.end_gesture();
+  if (const double clock_s = performer_->clock_s(); std::exchange(clock_s_, clock_s) != clock_s)
+    ran_s_ = now_s;
+}
+
+bool Session::is_running() const { return clock_s_ > 0 && steady_seconds() - ran_s_ < kLongestStallS; }
+
+void Session::attempt(const std::function<void()>& action) {
+  try {
+    action();
+  } catch (const std::exception& failure) {
+    tell({failure.what(), true});
+  }
+}
+
+void Session::tell(Notice notice) {
+  if (on_notice) on_notice(notice);
+  if (notice.is_error) error = notice.text;
+  messages.push_front({std::move(notice), steady_seconds()});
+  if (messages.size() > kMostMessages) messages.pop_back();
+}
+
+void Session::hear(const Cue& cue) {
+  const MidiMessage message = cue.message;
+  if (starts_note(message)) last_velocity = message.data2;
+  if (fitter) fitter->hear(message);
+  if ((message.status & 0xF0) == 0xB0 && follow_controller(message.data1, message.data2)) return;
+  if (on_played) on_played({cue.seconds, with_corrected_pedal(message, sounding_voicing_)});
+}
+
+bool Session::follow_controller(int controller, int value) {
+  if (controller >= kFirstModeMessage) return false;
+  const bool is_pedal = controller >= 64 && controller <= 67;
+  const bool is_fretboard = controller == Guitar::kStringController && kind() == InstrumentKind::kGuitar;
+  if (learning && !is_pedal && !is_fretboard)
+    link_controller(*std::exchange(learning, std::nullopt), controller);
+  const auto link = player.learned.find(controller);
+  if (link == player.learned.end()) return false;
+  turned_s_ = steady_seconds();
+  const ParameterInfo& row = info(link->second);
+  if (row.id == Parameter::kVolumeDb) {
+    player.volume_db = row.from_position(value / 127.0);
+  } else if (row.suits(kind())) {
+    set_parameter(row.id, row.from_position(value / 127.0), std::string(row.name));
+  }
+  return true;
+}
+
+void Session::follow_draft() {
+  const Draft& wanted = draft();
+  // While a piece plays, a guitar is set up for it without that counting as an edit.
+  std::optional<int> piece;
+  if (kind() == InstrumentKind::kGuitar && jukebox.is_playing()) piece = jukebox.piece_number();
+  const bool is_same_player =
+      player.keyboard == sounding_keyboard_ && player.volume_db == sounding_volume_db_;
+  if (wanted == sounding_ && piece == sounding_piece_ && is_same_player) return;
+
+  Preset preset = player.applied_to(wanted.to_preset());
+  if (piece) {
+    for (const std::string& notice : adapt_to_piece(*jukebox.piece(), preset)) {
+      if (piece != sounding_piece_) tell({notice});
+    }
+  }
+  const bool is_same_instrument = wanted.base == sounding_.base && wanted.tuning == sounding_.tuning &&
+                                  preset.voicing.same_instrument(sounding_voicing_);
+  sounding_ = wanted;
+  sounding_voicing_ = preset.voicing;
+  sounding_keyboard_ = player.keyboard;
+  sounding_volume_db_ = player.volume_db;
+  sounding_piece_ = piece;
+  performer_->sound().load(std::make_shared<const Preset>(std::move(preset)),
+                           is_same_instrument ? Change::kSettings : Change::kInstrument);
+}
+
+void Session::play(MidiMessage message) {
+  message.status |= std::max(sounding_voicing_.get_integer(Parameter::kChannel) - 1, 0);
+  performer_->send(as_from_keyboard(message, sounding_voicing_));
+}
+
+void Session::silence() {
+  jukebox.pause();
+  performer_->clips().play({});
+  constexpr std::uint8_t kAllSoundOff = 120, kResetAllControllers = 121;
+  for (const std::uint8_t controller : {kResetAllControllers, kAllSoundOff}) {
+    for (std::uint8_t status = 0xB0; status < 0xC0; ++status) performer_->send({status, controller, 0});
+  }
+}
+
+void Session::edit(const std::function<void(Draft&)>& change, const std::string& gesture) {
+  Draft changed = draft();
+  change(changed);
+  history.change(std::move(changed), gesture);
+}
+
+double Session::parameter(Parameter parameter) const {
+  const auto own = player.keyboard.values.find(parameter);
+  const bool is_players = own != player.keyboard.values.end() && own->second != info(parameter).default_value;
+  return is_players ? own->second : draft().voicing.get(parameter);
+}
+
+void Session::set_parameter(Parameter parameter, double value, const std::string& gesture) {
+  if (const auto own = player.keyboard.values.find(parameter); own != player.keyboard.values.end()) {
+    Voicing bounded;
+    bounded.set(parameter, value);
+    own->second = bounded.get(parameter);
+    // A preset's own value would show through whenever the player's is the default.
+    value = info(parameter).default_value;
+  }
+  edit([&](Draft& changed) { changed.voicing.set(parameter, value); }, gesture);
+}
+
+double Session::parameter(ParameterId id) const { return parameter(known_parameter(id)); }
+
+void Session::set_parameter(ParameterId id, double value) {
+  const ParameterInfo& row = info(known_parameter(id));
+  turned_s_ = steady_seconds();
+  set_parameter(row.id, value, std::string(row.name));
+}
+
+std::string Session::title() const {
+  if (!has_file()) return adopted_name_;
+  const fs::path chosen = source_;
+  const std::string extension = lowercase_extension(chosen);
+  return extension == ".yaml" || extension == ".yml" ? chosen.stem() : chosen.filename();
+}
+
+void Session::load(const std::string& name_or_file) {
+  history = PresetEditor(Draft(library_.load(name_or_file)));
+  source_ = lasting_name(name_or_file);
+  adopted_name_.clear();
+}
+
+void Session::adopt(Preset preset) {
+  adopted_name_ = preset.name.empty() ? "untitled" : preset.name;
+  history = PresetEditor(Draft(std::move(preset)), /*is_saved=*/false);
+}
+
+fs::path Session::user_file(const std::string& name) const { return library_.user_folder / (name + ".yaml"); }
+
+void Session::save_as(const std::string& name) {
+  Preset preset = draft().to_preset();
+  preset.name = name;
+  fs::create_directories(library_.user_folder);
+  save_preset(preset, user_file(name));
+  history.mark_saved();
+  source_ = name;
+  adopted_name_.clear();
+  tell({"saved " + short_path(user_file(name))});
+}
+
+void Session::rescue_edits() {
+  const std::string name = title() + "-unsaved";
+  const int active = history.active_slot();
+  for (const int slot : {1 - active, active}) {
+    if (!history.is_unsaved(slot)) continue;
+    history.choose_slot(slot);
+    save_as(unused_path(user_file(name)).stem());
+    history.choose_slot(active);
+  }
+}
+
+void Session::link_controller(Parameter parameter, std::optional<int> controller) {
+  if (const std::optional<int> old = controller_of(parameter)) {
+    player.learned.erase(*old);
+    performer_->reserve_controller(*old, false);
+  }
+  if (!controller) return;
+  player.learned[*controller] = parameter;
+  performer_->reserve_controller(*controller, true);
+  tell({fmt::format("controller {} now moves {}", *controller, info(parameter).name)});
+}
+
+std::optional<int> Session::controller_of(Parameter parameter) const {
+  for (const auto& [controller, linked] : player.learned) {
+    if (linked == parameter) return controller;
+  }
+  return std::nullopt;
+}
+
+}  // namespace aliquot
