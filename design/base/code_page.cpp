@@ -38,7 +38,8 @@ class Converter {
     char *from = bytes.data(), *to = text.data();
     std::size_t bytes_left = bytes.size(), room_left = text.size();
     iconv(handle_, &from, &bytes_left, &to, &room_left);
-    iconv(handle_, nullptr, nullptr, &to, &room_left);  // Some hold a letter back, in case an accent follows.
+    iconv(handle_, nullptr, nullptr, &to,
+          &room_left);  // Some converters buffer the last letter, in case an accent follows.
     if (bytes_left > 0) return std::nullopt;
     text.resize(text.size() - room_left);
     return text;

@@ -91,7 +91,7 @@ std::string to_utf8(std::string_view bytes) {
   if (bytes.starts_with("\xFF\xFE")) return from_wide(bytes, 2, false);
   if (bytes.starts_with("\xFE\xFF")) return from_wide(bytes, 2, true);
 
-  // Without a mark, UTF-16 shows in the zero halves of its ASCII characters.
+  // Without a byte-order mark, UTF-16 shows in the zero halves of its ASCII characters.
   const std::size_t sampled = std::min<std::size_t>(bytes.size(), 4096);
   std::array<std::size_t, 2> zeros{};
   for (std::size_t i = 0; i < sampled; ++i) zeros[i % 2] += bytes[i] == 0;

@@ -15,7 +15,7 @@ constexpr double kStringBorneAboveShareOfPitch = 0.85;
 constexpr double kStringBorneBelowDecayPerS = 7;
 constexpr int kPartialsThatSetTheDecay = 6;
 
-// A key's nearest described notes are not much better witnesses than the next ones.
+// The nearest described notes predict a key only a little better than the next ones do.
 constexpr double kWeightOfFurtherNote = 0.13;
 constexpr double kTrustInNearness = 0.6;
 

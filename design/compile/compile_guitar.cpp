@@ -9,6 +9,7 @@
 #include "design/compile/lineage.h"
 #include "design/compile/neck.h"
 #include "design/compile/partial_taps.h"
+#include "design/compile/voice_note.h"
 #include "engine/core/decibels.h"
 #include "engine/guitar/guitar.h"
 
@@ -31,7 +32,7 @@ constexpr int kWoundStrings = 3;
 constexpr double kWindingNoiseDb = 6;
 constexpr double kNegligibleAdmittance = 2e-4;  // m/s per N at a mode's peak.
 
-// On the hand's scale of costs.
+// Costs that Fretboard weighs against moving the hand.
 constexpr float kBeyondTheNeck = 6;
 constexpr float kNotAsRecorded = 0.1F, kPerFretToRecorded = 0.4F;
 
@@ -167,8 +168,7 @@ void colour_noises(GuitarModel& model) {
 }
 
 void add_body(const Preset& preset, GuitarModel& model) {
-  const BodyShape shape{preset.voicing.get(Parameter::kBoardSize), preset.voicing.get(Parameter::kBoardDecay),
-                        preset.voicing.get(Parameter::kBoardMorph)};
+  const BodyShape shape = body_shape(preset.voicing);
   model.body_decay_scale = shape.size * shape.decay;
   if (!preset.commuted) {
     model.body =
@@ -198,11 +198,8 @@ void add_stops(const Preset& preset, const StopContext& context, const GuitarNot
       model.stops[index] = compile_stop(*only, only->frequency_hz, 1, context);
       return;
     }
-    // A key that a scale sends far from its own pitch borrows the fret that belongs there.
-    const double frequency_hz = frequencies_hz[place.key],
-                 semitones = 12 * std::log2(frequency_hz / equal_tempered_hz(place.key));
-    const int key = place.key + (std::abs(semitones) < 1.5 ? 0 : static_cast<int>(std::lround(semitones)));
-    const GuitarNote note = neck.note_at(place.string, key);
+    const double frequency_hz = frequencies_hz[place.key];
+    const GuitarNote note = neck.note_at(place.string, key_with_string_for(place.key, frequency_hz));
     model.stops[index] = compile_stop(note, frequency_hz, place.harmonic, context);
   });
   for (int index = 0; const Place& place : places) {

@@ -3,8 +3,10 @@
 #include <algorithm>
 #include <cmath>
 
+#include "design/compile/comb.h"
 #include "design/compile/compile_note.h"
 #include "design/compile/partial_taps.h"
+#include "design/compile/voice_note.h"
 #include "engine/core/decibels.h"
 
 namespace aliquot {
@@ -14,7 +16,6 @@ namespace {
 constexpr double kSpeedRatioOfFullHardness = 2.2;
 constexpr float kKnockTiltDbPerOctave = 1.5F;
 
-// A real hammer's width and the bridge's give keep the strike point's nulls this shallow.
 constexpr double kCombFloorPower = 0.02;
 
 constexpr double kPlainSpectrumTotalDb = -20;
@@ -23,9 +24,8 @@ constexpr double kBoardRadiatesAboveHz = 110;
 constexpr std::size_t kDetunedPartials = 24;
 constexpr double kKnockBandwidthHz = 700;
 
-double comb_gain(double strike_position, std::size_t index) {
-  return std::sqrt(std::pow(std::sin(kPi * strike_position * static_cast<double>(index + 1)), 2) +
-                   kCombFloorPower);
+Comb strike_comb(const PianoNote& note) {
+  return {.position = note.strike_position, .floor_power = kCombFloorPower};
 }
 
 // The textbook string: the hammer's spectrum, combed by the strike point.
@@ -38,28 +38,16 @@ std::vector<Partial> plain_partials(const PianoNote& note, std::span<const float
   }
   const std::vector<std::complex<double>> spectrum = spectrum_at(force, omegas);
   std::vector<Partial> partials;
-  double total_power = 0;
+
   for (std::size_t k = 0; k < omegas.size(); ++k) {
     const double squared = std::pow(omegas[k] * rate_hz / kTwoPi / kBoardRadiatesAboveHz, 2);
-    const double amplitude =
-        std::abs(spectrum[k]) * comb_gain(note.strike_position, k) * squared / (1 + squared);
+    const double level_db =
+        amplitude_db(std::abs(spectrum[k]) * squared / (1 + squared)) + strike_comb(note).level_db(k);
     // Schroeder's phases spread the period's energy, as a soundboard's echoes do.
-    partials.push_back({amplitude_db(amplitude), -0.1 * static_cast<double>(k * k)});
-    total_power += amplitude * amplitude;
+    partials.push_back({.level_db = level_db, .phase_rad = -0.1 * static_cast<double>(k * k)});
   }
-  for (Partial& partial : partials) partial.level_db += kPlainSpectrumTotalDb - power_db(total_power);
+  set_total_db(partials, kPlainSpectrumTotalDb);
   return partials;
-}
-
-void move_strike_point(PianoNote& note, double ratio) {
-  double before = 0, after = 0;
-  for (std::size_t k = 0; k < note.partials.size(); ++k) {
-    before += power_of(note.partials[k].level_db);
-    note.partials[k].level_db +=
-        amplitude_db(comb_gain(note.strike_position * ratio, k) / comb_gain(note.strike_position, k));
-    after += power_of(note.partials[k].level_db);
-  }
-  for (Partial& partial : note.partials) partial.level_db += power_db(before) - power_db(after);
 }
 
 // Two more strings, one sharp and one flat, share the power with the unison as it was.
@@ -113,8 +101,7 @@ double knock_energy(const PianoNote& note) {
 void add_knock(const PianoNote& note, int key, const KeyContext& context, KeyModel& model) {
   const Voicing& voicing = context.voicing;
   const double gain_db = amplitude_db(voicing.gain(Parameter::kKnockDb, key));
-  model.knock = compile_knock(note, gain_db, voicing.get(Parameter::kBoardSize),
-                              voicing.get(Parameter::kBoardDecay), context.rate_hz);
+  model.knock = compile_voiced_knock(note, voicing, key, 0, context.rate_hz);
   model.jolt = static_cast<float>(
       context.piano.knock_coupling *
       std::sqrt(knock_energy(note) * power_of(note.level_db + gain_db) / (2 * kKnockBandwidthHz)));
@@ -148,9 +135,9 @@ KeyModel compile_key(PianoNote note, int key, double frequency_hz, const KeyCont
   const std::vector<float> force = hammer_impulses(
       note.hammer, hammer_speed_m_s(context.piano.hammer_speeds, kReferenceVelocity), context.rate_hz);
   if (note.partials.empty()) note.partials = plain_partials(note, force, context.rate_hz);
-  note.level_db += voiced(Parameter::kLevelDb);
-  if (voiced(Parameter::kStrikePoint) != 1) move_strike_point(note, voiced(Parameter::kStrikePoint));
-  for (BeatMode& beat : note.beats) beat.offset_hz *= voiced(Parameter::kUnisonWidth);
+  voice_note(context.voicing, key, note);
+  if (const double ratio = voiced(Parameter::kStrikePoint); ratio != 1)
+    move_comb(note.partials, strike_comb(note), note.strike_position * ratio);
   if (voiced(Parameter::kUnisonDetuneCents) > 0) detune_unison(note, voiced(Parameter::kUnisonDetuneCents));
 
   KeyModel model;

@@ -121,7 +121,7 @@ CompiledString compile_string(const NoteDescription& note, const NoteSetting& se
   const std::vector<std::vector<BeatMode>> beats = beats_by_partial(note);
 
   std::vector<PartialDrive> drives;
-  for (const double omega : omegas) drives.push_back({omega, 0, 1});
+  for (const double omega : omegas) drives.push_back({.omega = omega, .gain = 0, .rise_samples = 1});
   std::vector<std::pair<double, Resonance>> beats_by_ringing_s;
   std::size_t first_free_mode = 0;
   for (std::size_t k = 0; k < note.partials.size(); ++k) {

@@ -9,6 +9,7 @@
 #include "design/compile/compile_sympathetic.h"
 #include "design/compile/keyboard.h"
 #include "design/compile/lineage.h"
+#include "design/compile/voice_note.h"
 #include "engine/piano/piano.h"
 
 namespace aliquot {
@@ -27,14 +28,6 @@ KeyValues tuned_frequencies(const Preset& preset) {
   return tune_keys(preset.tuning, preset.voicing, recorded, inharmonicity);
 }
 
-// A key that a scale sends far from its own pitch borrows the strings that belong there.
-int key_with_strings_for(int key, double frequency_hz) {
-  const double semitones = 12 * std::log2(frequency_hz / equal_tempered_hz(key));
-  if (std::abs(semitones) < 1.5) return key;
-  return std::clamp(key + static_cast<int>(std::lround(semitones)), kLowestPianoKey,
-                    kLowestPianoKey + kPianoKeys - 1);
-}
-
 }  // namespace
 
 PianoModel compile_piano_model(const Preset& preset, double rate_hz) {
@@ -42,8 +35,7 @@ PianoModel compile_piano_model(const Preset& preset, double rate_hz) {
   PianoModel model;
   model.rate_hz = rate_hz;
   model.lineage = lineage_of(preset);
-  const BodyShape shape{voicing.get(Parameter::kBoardSize), voicing.get(Parameter::kBoardDecay),
-                        voicing.get(Parameter::kBoardMorph)};
+  const BodyShape shape = body_shape(voicing);
   model.board =
       compile_body(preset.body, preset.second_body ? &*preset.second_body : nullptr, shape, rate_hz);
   model.board_decay_scale = shape.size * shape.decay;
@@ -57,17 +49,18 @@ PianoModel compile_piano_model(const Preset& preset, double rate_hz) {
     const int key = kLowestPianoKey + static_cast<int>(index);
     const double frequency_hz = frequencies_hz[key];
     if (frequency_hz < kLowestStringHz || frequency_hz > kHighestStringHz) return;
-    const int source_key = key_with_strings_for(key, frequency_hz);
+    const int source_key =
+        std::clamp(key_with_string_for(key, frequency_hz), kLowestPianoKey, kLowestPianoKey + kPianoKeys - 1);
     const PianoNote note = note_for_key(preset.piano, source_key);
     model.keys[index] = compile_key(note, key, frequency_hz, context);
     model.keys[index].source_key = source_key;
-    strings[index] = {frequency_hz,
-                      note.inharmonicity * voicing.get(Parameter::kStiffness, key),
-                      note.decay,
-                      voicing.get(Parameter::kDecay, key),
-                      note.pan,
-                      model.keys[index].damper.decay_per_s,
-                      frequency_hz / recorded_hz(preset.piano, key)};
+    strings[index] = {.frequency_hz = frequency_hz,
+                      .inharmonicity = note.inharmonicity * voicing.get(Parameter::kStiffness, key),
+                      .decay = note.decay,
+                      .decay_scale = voicing.get(Parameter::kDecay, key),
+                      .pan = note.pan,
+                      .damper_decay_per_s = model.keys[index].damper.decay_per_s,
+                      .retuning_ratio = frequency_hz / recorded_hz(preset.piano, key)};
   });
   model.sympathetic = compile_sympathetic(strings, preset.pedal ? &*preset.pedal : nullptr, context);
   compile_velocities(context, model);

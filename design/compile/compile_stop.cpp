@@ -7,6 +7,7 @@
 #include "design/compile/partial_taps.h"
 #include "design/compile/pluck.h"
 #include "design/compile/polarisation.h"
+#include "design/compile/voice_note.h"
 #include "engine/core/decibels.h"
 
 namespace aliquot {
@@ -39,8 +40,8 @@ double hold_first_partial(GuitarNote& note, double frequency_hz, const StopConte
   tuned.frequency_hz = frequency_hz;
   tuned.decay = note.decay;
   const PolarisedPartial first = polarise(context.guitar, context.bridge, tuned, 1, 0);
-  const double decay_scale =
-      context.voicing.get(Parameter::kDecay, note.key);  // Which the bridge does not obey.
+  // The decay parameter scales the string's own loss, and not the bridge's.
+  const double decay_scale = context.voicing.get(Parameter::kDecay, note.key);
   note.beats.push_back({1, 0, first.decay_per_s - first.across_pole.real() * decay_scale, first.held_share});
   return first.held_share;
 }
@@ -78,10 +79,8 @@ double filter_delay_samples(const WaveguideModel& loop, double omega) {
 KnockModel voiced_knock(const NoteDescription& note, double gain_db, const StringDamper& damper,
                         const StopContext& context) {
   const auto voiced = [&](Parameter parameter) { return context.voicing.get(parameter, note.key); };
-  KnockModel knock =
-      compile_knock(note, gain_db + amplitude_db(context.voicing.gain(Parameter::kKnockDb, note.key)),
-                    voiced(Parameter::kBoardSize), voiced(Parameter::kBoardDecay), context.rate_hz);
-  // The longest of them are other strings.
+  KnockModel knock = compile_voiced_knock(note, context.voicing, note.key, gain_db, context.rate_hz);
+  // The knock's longest modes are the other strings, which the hand damps too.
   for (Resonance& mode : knock.modes) mode.damper_decay = damper.decay_per_s / context.rate_hz;
   knock.touch = pluck_touch(note.knock_touch, voiced(Parameter::kPluckHardness),
                             voiced(Parameter::kDynamicRange), true);
@@ -101,9 +100,9 @@ StopModel compile_stop(GuitarNote note, double frequency_hz, int harmonic, const
   if (const double ratio = voiced(Parameter::kPluckPosition); ratio != 1)
     move_pluck(note, position(1), ratio < 1 ? position(1) * ratio : position(ratio));
   if (harmonic > 1) keep_harmonic(note, harmonic);
-  note.level_db += voiced(Parameter::kLevelDb);
+  voice_note(context.voicing, note.key, note);
   note.inharmonicity = std::min(note.inharmonicity * voiced(Parameter::kStiffness), kMostInharmonicity);
-  for (BeatMode& beat : note.beats) beat.offset_hz *= voiced(Parameter::kUnisonWidth);
+
   const double split_cents = guitar.split_cents * voiced(Parameter::kUnisonWidth);
 
   const double held_share = harmonic == 1 ? hold_first_partial(note, frequency_hz, context) : 0;

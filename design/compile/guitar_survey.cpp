@@ -10,7 +10,7 @@
 namespace aliquot {
 namespace {
 
-constexpr double kLongestSlurS = 0.08;  // A pitch tracker may let go of a note this late.
+constexpr double kLongestSlurS = 0.08;  // A guitar's MIDI pickup may send a note-off this late.
 constexpr double kMostStrayShare = 0.03;
 constexpr int kMostFrets = 24;
 constexpr int kDeepestDropSemitones = 5;

@@ -11,7 +11,7 @@
 namespace aliquot {
 namespace {
 
-constexpr double kFretsPerString = 2;  // The next string differs from this one as much as so many frets do.
+constexpr double kFretsPerString = 2;  // A change of string alters a note as much as this many frets do.
 constexpr double kReachFrets = 3;
 constexpr double kLeastWeight = 0.03;
 constexpr double kReachOctaves = 0.2, kLeastReachPartials = 0.35;

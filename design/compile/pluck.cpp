@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "design/compile/blend_notes.h"
+#include "design/compile/comb.h"
 #include "engine/core/decibels.h"
 
 namespace aliquot {
@@ -13,27 +14,12 @@ constexpr double kReleaseCornerHz = 1500;
 constexpr double kQuicknessPerStrength = 0.3;  // As an exponent: a string drawn further slides off faster.
 constexpr double kOctavesPerHardness = 1.3;
 
-// The finger's width and the bridge's give keep the comb's nulls this shallow.
 constexpr double kPluckCombFloorPower = 0.03;
 
 constexpr double kPlainPluckTotalDb = -17;
 constexpr double kPlainPluckTopHz = 10000;
 
-double comb_db(double position, std::size_t index) {
-  return power_db(std::pow(std::sin(kPi * position * static_cast<double>(index + 1)), 2) +
-                  kPluckCombFloorPower);
-}
-
-double total_db(const std::vector<Partial>& partials) {
-  double power = 0;
-  for (const Partial& partial : partials) power += power_of(partial.level_db);
-  return power_db(power);
-}
-
-void set_total_db(std::vector<Partial>& partials, double wanted_db) {
-  const double change_db = wanted_db - total_db(partials);
-  for (Partial& partial : partials) partial.level_db += change_db;
-}
+Comb pluck_comb(double position) { return {.position = position, .floor_power = kPluckCombFloorPower}; }
 
 }  // namespace
 
@@ -78,17 +64,16 @@ std::vector<Partial> plain_pluck_partials(const NoteDescription& note, double po
     if (k > 1 && frequency_hz > kPlainPluckTopHz) break;
     const double sign_rad = std::sin(kPi * position * number) < 0 ? kPi : 0;
     partials.push_back(
-        {comb_db(position, k) - amplitude_db(number) + release_db(frequency_hz, 1), sign_rad, 0.002});
+        {.level_db = pluck_comb(position).level_db(k) - amplitude_db(number) + release_db(frequency_hz, 1),
+         .phase_rad = sign_rad,
+         .rise_s = 0.002});
   }
   set_total_db(partials, kPlainPluckTotalDb);
   return partials;
 }
 
 void move_pluck(NoteDescription& note, double from_position, double to_position) {
-  const double before_db = total_db(note.partials);
-  for (std::size_t k = 0; k < note.partials.size(); ++k)
-    note.partials[k].level_db += comb_db(to_position, k) - comb_db(from_position, k);
-  set_total_db(note.partials, before_db);
+  move_comb(note.partials, pluck_comb(from_position), to_position);
 }
 
 }  // namespace aliquot

@@ -24,7 +24,7 @@ PolarisedPartial polarise(const GuitarDescription& guitar, const Bridge& bridge,
                            trip_nepers(frequency_hz) / trip_s - Complex(0, kTwoPi * split_hz)};
   if (number > 1) return partial;
 
-  // The loss counts as well: beside an open string of the same pitch, it turns into a pull.
+  // The loss is included: beside an open string of the same pitch it shifts the frequency.
   double pull_cents = kWidestPullCents;
   for (int bend = 0; bend <= kUsualBendSemitones; ++bend)
     pull_cents =

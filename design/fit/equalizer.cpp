@@ -48,7 +48,7 @@ Goal make_goal(std::span<const double> speaker, double rate_hz, const EqualizerO
     const double share = std::pow(std::cos(kPi / 2 * std::min(1.0, octaves_outside)), 2);
     const double level_db = power_db(power[bin]) - flat_db;
     correction.push_back(std::pow(10, share * std::min(-level_db, options.most_boost_db) / 20));
-    // Where the loudspeaker is mute its input would leave the equalizer free, so it has a floor.
+    // A floor under the response keeps the equalizer bounded where the loudspeaker gives nothing.
     input.push_back(std::pow(10, std::max(level_db, -options.most_boost_db - 3) / 20) / std::sqrt(hz + 20));
     output.push_back(input.back() * correction.back());
   }

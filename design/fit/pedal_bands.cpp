@@ -12,7 +12,7 @@ namespace {
 
 constexpr double kQuarterTone = 1.0293022366434921;
 
-// A narrower zoom would spend most of a recording on settling.
+// A narrower band's filter would take most of the recording to settle.
 constexpr double kLeastZoomWidthHz = 24;
 constexpr std::size_t kMostFrames = 3000, kMostPoleFrames = 900;
 

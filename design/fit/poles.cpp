@@ -16,7 +16,7 @@ namespace {
 std::vector<Pole> poles_in_band(std::span<const double> response, double rate_hz, int count, double lambda,
                                 double from_hz, double to_hz) {
   constexpr std::size_t kBins = (1 << 16) + 1;
-  const int iterations = count > 300 ? 3 : 6;  // Each costs the cube of the count.
+  const int iterations = count > 300 ? 3 : 6;  // Each iteration costs the cube of the number of poles.
   if (count < 1) return {};
   const std::size_t size = fft_size_for(2 * response.size());
   const std::vector<double> trend = smooth_in_octaves(power_spectrum(response, size), 1);
@@ -37,7 +37,7 @@ std::vector<Pole> poles_in_band(std::span<const double> response, double rate_hz
 
   const std::vector<double> denominator = steiglitz_mcbride(
       warped_spectrum(flattened, lambda, kBins), std::vector<double>(kBins, 1.0), 2 * count, iterations);
-  // The data cannot vouch for a mode that rings much longer than they last.
+  // A decay much longer than the recording cannot be measured, so it is limited.
   const double least_decay_rate = rate_hz / static_cast<double>(response.size());
   std::vector<Pole> poles;
   for (const Complex root : denominator_poles(denominator)) {

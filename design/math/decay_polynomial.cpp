@@ -101,7 +101,7 @@ DecayFit fit_decay_polynomial(std::span<const DecayPoint> all_points, int terms,
 
   DecayFit fit;
   fit.polynomial.valid_to_hz = *frequencies_hz.rbegin();
-  // The criteria are asymptotic: with nearly as many terms as points, luck decides them.
+  // The criteria are asymptotic: with nearly as many terms as points, chance decides which fit wins.
   const int most_chosen = std::max(1, std::min({max_terms, distinct, (count + 1) / 2}));
   double least_risk = HUGE_VAL;
   for (int trial = 1; trial <= std::max(most_chosen, terms); ++trial) {

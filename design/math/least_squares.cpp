@@ -137,7 +137,7 @@ std::vector<double> solve_nonnegative(const Matrix& a, std::span<const double> b
     if (!(pull.maxCoeff(&strongest) > tolerance)) break;
     free.push_back(strongest);
     descend_within_bounds(triangle, free, x);
-    if (x[strongest] == 0) break;  // Its pull was rounding error.
+    if (x[strongest] == 0) break;  // Its gradient was rounding error.
   }
   x = x.cwiseProduct(scales);
   return {x.begin(), x.end()};

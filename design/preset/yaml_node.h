@@ -52,7 +52,7 @@ class YamlNode {
   std::vector<YamlNode> fields() const;
   const std::string& name() const { return name_; }
 
-  /// Refuses any other field, so that a slip of the pen is not ignored.
+  /// Refuses any other field, so that a misspelt name is not ignored.
   void allow_only(const std::vector<std::string_view>& known) const;
 
   std::vector<YamlNode> items(std::size_t max_count = 100'000) const;

@@ -27,7 +27,7 @@ void convolve_burst(const float* input, int count, const float* taps, float* out
     for (int run = 0; run < whole; run += 4 * lanes) {
       for (int m = run; m < run + lanes; ++m) {
         hn::Vec<decltype(d)> shifted[7];
-        // Without the addition GCC would load each again for every use.
+        // The addition stops GCC from loading each vector again for every use.
         for (int j = 0; j < 7; ++j)
           shifted[j] = hn::LoadU(d, taps + first + (j - 3) * lanes - m) + hn::Zero(d);
         for (int k = 0; k < 4; ++k) {

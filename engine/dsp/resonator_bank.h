@@ -106,7 +106,7 @@ class ResonatorBank {
   std::vector<ResonatorPack> packs_;
   std::vector<Member> members_;
   int awake_packs_ = 0;
-  bool is_driven_ = false;  // Its packs would wake again at once, so to empty them would only tick.
+  bool is_driven_ = false;  // A driven bank never sleeps: zeroing a ringing resonator would click.
 };
 
 }  // namespace aliquot

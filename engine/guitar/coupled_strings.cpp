@@ -10,7 +10,7 @@
 namespace aliquot {
 namespace {
 
-constexpr int kTapsAhead = 2;  // Of the interpolator's taps, those that are newer than its place.
+constexpr int kTapsAhead = 2;  // How many of the interpolator's taps are newer than the point that it reads.
 constexpr double kContactS = 0.012;
 constexpr double kShortestDelay = kTapsAhead + 1;
 

@@ -1,4 +1,4 @@
-// How the strings of a guitar that has been voiced anew carry on from the old ones.
+// How ringing strings carry on after a change of voicing.
 
 #include <algorithm>
 
@@ -19,7 +19,7 @@ bool CoupledStrings::can_hand_over(int voice, const StopModel& stop, GuideBudget
          budget.admit(loop.recent_past(1), period_samples);
 }
 
-// All the strings are guided together on the new bridge, which so comes to move in step with them.
+// All strings are guided at once, so that the new bridge's state matches their motion.
 void CoupledStrings::take_over(const CoupledStrings& other) noexcept {
   int frames_left = 0;
   for (int voice = 0; voice < kGuitarVoices; ++voice) {

@@ -10,7 +10,8 @@ using State = FingeredNote::State;
 
 constexpr float kSameChordS = 0.06F;
 constexpr int kMostWithoutString = 4;
-constexpr float kStoppingRingingString = 1.5F;  // On the hand's scale of costs.
+constexpr float kStoppingRingingString =
+    1.5F;  // Costs, in the unit of Fretboard's: stretching one fret beyond the hand.
 constexpr float kWidestSlurSemitones = 12.5F;
 constexpr float kPalmTiltDb = -2.5F;
 
@@ -66,7 +67,7 @@ void Fingering::play(std::span<const NoteRequest> requests) noexcept {
     if (!note.sounds() && note.state != State::kReleased) continue;
     const std::size_t again =
         std::ranges::find(requests, note.stop_key, &NoteRequest::stop_key) - requests.begin();
-    if (again < requests.size()) {  // A repeated note would rather stay on its string.
+    if (again < requests.size()) {  // A repeated note stays on its string if it can.
       if (note.string != kNoString && model_.fretboard.reaches(note.string, note.stop_key))
         claims[again].string = note.string;
       end(voice);
@@ -79,7 +80,7 @@ void Fingering::play(std::span<const NoteRequest> requests) noexcept {
   }
   hand_.seat(model_.fretboard, std::span(claims).first(count), reluctance);
 
-  // A held note that the hand would have put elsewhere, had it known, keeps its sound and changes its string.
+  // A held note whose string the new chord needs is counted to another string, and sounds on unchanged.
   for (std::size_t i = requests.size(); i < count; ++i) notes[claim_voices[i]].string = kNoString;
   for (std::size_t i = 0; i < count; ++i)
     if (claims[i].string != kNoString) vacate(claims[i].string);

@@ -41,7 +41,8 @@ float cost_on(const Fretboard& fretboard, const Claim& claim, int string, int po
 
 using Seats = std::array<std::int8_t, Hand::kMostClaims>;
 
-// The cheapest seating for one position of the hand, by dynamic programming over the sets of strings taken.
+// The cheapest choice of strings for one position of the hand, by dynamic programming over the sets of
+// strings taken.
 float cheapest_seats(const Fretboard& fretboard, std::span<const Claim> claims,
                      const std::array<float, kGuitarStrings>& reluctance, int position,
                      Seats& seats) noexcept {

@@ -47,11 +47,8 @@ void PluckVoice::start(const StopModel& stop, const Filters& filters) noexcept {
 
 void PluckVoice::copy_state(const PluckVoice& other) noexcept {
   bend(other.semitones_);
-  filters_.partials.copy_state(other.filters_.partials);
+  filters_.copy_state(other.filters_, beat_gain_between(other.stop_->loop, stop_->loop));
   filters_.across.copy_state(other.filters_.across);
-  filters_.beats.copy_state(other.filters_.beats, beat_gain_between(other.stop_->loop, stop_->loop));
-  filters_.phantoms.copy_state(other.filters_.phantoms);
-  filters_.knock.modes.copy_state(other.filters_.knock.modes);
   touch_ = other.touch_;
   phantom_drive_ = other.phantom_drive_;
   excitation_read_ = other.excitation_read_;
@@ -80,10 +77,9 @@ void PluckVoice::pluck(const Pluck& pluck, DiffuseNoise& diffuse, Random& random
 
 void PluckVoice::bend(float semitones) noexcept {
   const bool is_home = semitones == 0 && semitones_ != 0;
-  if (!is_home && std::abs(semitones - semitones_) < kSmallestBendSemitones) return;  // Retuning is dear.
+  if (!is_home && std::abs(semitones - semitones_) < kSmallestBendSemitones) return;  // Retuning is slow.
   semitones_ = semitones;
-  filters_.beats.bend(std::exp2(semitones / 12));
-  filters_.phantoms.bend(std::exp2(semitones / 12));
+  filters_.bend(std::exp2(semitones / 12));
 }
 
 PluckForce PluckVoice::excite(float damper, ResonatorMix& bridge, int frames) noexcept {
@@ -103,8 +99,8 @@ PluckForce PluckVoice::excite(float damper, ResonatorMix& bridge, int frames) no
     filters_.across.process(is_touched ? touched_.data() : nullptr, across_force_.data(), frames);
     for (int t = 0; t < frames; ++t) along_force_[t] = along_share_ * force_[t];
   }
-  filters_.beats.mix_into(bridge, is_driven ? force_.data() : nullptr, damper, frames);
-  filters_.phantoms.mix_into(bridge, is_touched ? phantom_force_.data() : nullptr, damper, frames);
+  filters_.ring(is_driven ? force_.data() : nullptr, is_touched ? phantom_force_.data() : nullptr, damper,
+                bridge, frames);
   return is_driven ? PluckForce{along_force_.data(), across_force_.data()} : PluckForce{};
 }
 

@@ -4,9 +4,9 @@
 #include <span>
 #include <vector>
 
-#include "engine/dsp/burst_filter.h"
 #include "engine/dsp/random.h"
 #include "engine/guitar/guitar_model.h"
+#include "engine/strings/excitation.h"
 
 namespace aliquot {
 
@@ -21,17 +21,10 @@ struct Pluck {
 class PluckVoice {
  public:
   /// A stop's filters at rest, to be copied into a voice.
-  struct Filters {
-    explicit Filters(const StopModel& stop)
-        : partials(stop.partial_taps),
-          across(stop.across_taps),
-          beats(stop.beats),
-          phantoms(stop.phantoms),
-          knock(stop.knock) {}
+  struct Filters : Excitation {
+    explicit Filters(const StopModel& stop) : Excitation(stop), across(stop.across_taps) {}
 
-    BurstFilter partials, across;
-    ResonatorBank beats, phantoms;
-    Knock knock;
+    BurstFilter across;
   };
 
   /// Makes room for any of the model's stops, so that nothing else allocates.

@@ -3,7 +3,7 @@
 namespace aliquot {
 namespace {
 
-constexpr float kGatherS = 0.025F;  // A keyboard player's chord is down within this.
+constexpr float kGatherS = 0.025F;  // Notes within this time count as one chord.
 constexpr float kVelocityLostPerString = 0.02F;
 
 }  // namespace

@@ -20,7 +20,7 @@ using Tag = hn::CappedTag<float, kLanes>;
 using Vector = hn::Vec<Tag>;
 using Forces = std::array<Lanes, kTickFrames>;
 
-// Spare lanes repeat the last job, which keeps their numbers as tame as its own.
+// Spare lanes repeat the last job, so that they cannot overflow or turn denormal.
 template <typename Field>
 HWY_INLINE Vector gather(std::span<const BlowBank::Job> jobs, Field field) {
   Lanes values;

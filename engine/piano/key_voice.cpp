@@ -21,19 +21,12 @@ constexpr float kSoftPedalBeatLoss = 0.08F;
 }  // namespace
 
 KeyVoice::KeyVoice(const KeyModel& model, double rate_hz)
-    : model_(&model),
-      rate_hz_(rate_hz),
-      hammer_(model.hammer, rate_hz),
-      touch_(rate_hz),
-      partials_(model.partial_taps),
-      beats_(model.beats),
-      phantoms_(model.phantoms),
-      knock_(model.knock) {}
+    : model_(&model), rate_hz_(rate_hz), hammer_(model.hammer, rate_hz), touch_(rate_hz), parts_(model) {}
 
 void KeyVoice::strike(const Blow& blow, DiffuseNoise& diffuse, Random& random) noexcept {
   prefetch(std::span(this, 1));
   prefetch(model_->touch);
-  knock_.prefetch(model_->knock);
+  parts_.knock.prefetch(model_->knock);
   if (string_rings_) absorb_ringing(blow.speed_m_s);
   const float speed_scatter = std::exp(kSpeedScatter * blow.variation * random.bipolar());
   const float felt_octaves =
@@ -41,7 +34,7 @@ void KeyVoice::strike(const Blow& blow, DiffuseNoise& diffuse, Random& random) n
   hammer_.strike(blow.speed_m_s * speed_scatter, std::exp2(felt_octaves));
   const TouchGainsDb touch_db = touch_at(model_->touch, blow.velocity);
   touch_.start(touch_db);
-  partials_.transpose(blow.bend_ratio);
+  parts_.partials.transpose(blow.bend_ratio);
   motion_.string_drive = 1 - kSoftPedalStringLoss * blow.soft_pedal;
   motion_.beat_drive = 1 - kSoftPedalBeatLoss * blow.soft_pedal;
   motion_.phantom_drive = blow.strength * motion_.string_drive;
@@ -67,22 +60,19 @@ void KeyVoice::strike_knock(const Blow& blow, DiffuseNoise& diffuse, Random& ran
   const TouchGainsDb touch_db = touch_at(model_->knock.touch, blow.velocity);
   const float gain = blow.knock_gain * motion_.string_drive;
   jolt_ = model_->jolt * gain * std::pow(10.0F, touch_db[1] / 20);
-  knock_.strike(model_->knock, touch_db, gain, blow.variation, diffuse, random);
+  parts_.knock.strike(model_->knock, touch_db, gain, blow.variation, diffuse, random);
 }
 
-void KeyVoice::bend(double ratio) noexcept {
-  beats_.bend(ratio);
-  phantoms_.bend(ratio);
-}
+void KeyVoice::bend(double ratio) noexcept { parts_.bend(ratio); }
 
 void KeyVoice::excite(Waveguide& string, float damper, ResonatorMix& bridge, int frames) noexcept {
   const float* force = motion_.touch_tail_frames > 0 ? force_.data() : nullptr;
   if (force != nullptr) {
     for (int t = 0; t < frames; ++t) phantom_force_[t] = force[t] * motion_.phantom_drive;
   }
-  const bool driven = force != nullptr || partials_.is_active();
+  const bool driven = force != nullptr || parts_.partials.is_active();
   if (driven) {
-    partials_.process(force, string.block.data(), frames);
+    parts_.partials.process(force, string.block.data(), frames);
     for (int t = 0; t < frames; ++t) {
       beat_force_[t] = string.block[t] * motion_.beat_drive;
       string.block[t] *= motion_.string_drive;
@@ -93,8 +83,8 @@ void KeyVoice::excite(Waveguide& string, float damper, ResonatorMix& bridge, int
   string.count_force(driven, frames);
   if (motion_.contact_ticks > 0) damper += motion_.contact_damper;
   string.set_damper(damper);
-  beats_.mix_into(bridge, driven ? beat_force_.data() : nullptr, damper, frames);
-  phantoms_.mix_into(bridge, force != nullptr ? phantom_force_.data() : nullptr, damper, frames);
+  parts_.ring(driven ? beat_force_.data() : nullptr, force != nullptr ? phantom_force_.data() : nullptr,
+              damper, bridge, frames);
 }
 
 void KeyVoice::tick() noexcept {
@@ -104,26 +94,27 @@ void KeyVoice::tick() noexcept {
 
 void KeyVoice::prune(const Waveguide& string, float damper, float masking_floor) noexcept {
   const float passing_floor = std::max(kInaudible, masking_floor);
-  knock_.modes.prune(passing_floor);
+  parts_.knock.modes.prune(passing_floor);
   if (!string_rings_) return;
   const float floor = damper > 0.5F ? passing_floor : kInaudible;
   // Resonators are measured by their peak, and the waveguide by its root mean square.
   const float string_level = string.level() * std::numbers::sqrt2_v<float>;
-  if (motion_.touch_tail_frames > 0 || partials_.is_active()) {
+  if (motion_.touch_tail_frames > 0 || parts_.partials.is_active()) {
     level_ = std::max(level_, string_level);
     return;
   }
   const float resonator_floor = std::max(floor, kHiddenByOwnString * std::min(level_, string_level));
-  level_ = std::hypot(string_level, beats_.prune(resonator_floor), phantoms_.prune(resonator_floor));
+  level_ =
+      std::hypot(string_level, parts_.beats.prune(resonator_floor), parts_.phantoms.prune(resonator_floor));
   motion_.peak_level = std::max(motion_.peak_level, level_);
   if (level_ < floor) silence_string();
 }
 
 void KeyVoice::silence_string() noexcept {
   hammer_.reset();
-  partials_.reset();
-  beats_.reset();
-  phantoms_.reset();
+  parts_.partials.reset();
+  parts_.beats.reset();
+  parts_.phantoms.reset();
   motion_ = {};
   level_ = 0;
   string_rings_ = false;
@@ -131,16 +122,13 @@ void KeyVoice::silence_string() noexcept {
 
 void KeyVoice::reset() noexcept {
   silence_string();
-  knock_.modes.reset();
+  parts_.knock.modes.reset();
 }
 
 void KeyVoice::copy_state(const KeyVoice& other) noexcept {
   if (other.hammer_.in_contact()) hammer_.continue_from(other.hammer_);
   touch_ = other.touch_;
-  partials_.copy_state(other.partials_);
-  beats_.copy_state(other.beats_, beat_gain_between(other.model_->string, model_->string));
-  phantoms_.copy_state(other.phantoms_);
-  knock_.modes.copy_state(other.knock_.modes);
+  parts_.copy_state(other.parts_, beat_gain_between(other.model_->string, model_->string));
   motion_ = other.motion_;
   level_ = other.level_;
   string_rings_ = other.string_rings_;

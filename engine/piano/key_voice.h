@@ -3,10 +3,10 @@
 #include <array>
 #include <vector>
 
-#include "engine/dsp/burst_filter.h"
 #include "engine/dsp/random.h"
 #include "engine/piano/blow_bank.h"
 #include "engine/piano/piano_model.h"
+#include "engine/strings/excitation.h"
 
 namespace aliquot {
 
@@ -35,7 +35,9 @@ class KeyVoice {
 
   /// Fills the string's block with force, and queues the resonators that share that force.
   void excite(Waveguide& string, float damper, ResonatorMix& bridge, int frames) noexcept;
-  void knock_into(ResonatorMix& air, int frames) noexcept { knock_.modes.mix_into(air, nullptr, 0, frames); }
+  void knock_into(ResonatorMix& air, int frames) noexcept {
+    parts_.knock.modes.mix_into(air, nullptr, 0, frames);
+  }
 
   void tick() noexcept;
 
@@ -47,7 +49,7 @@ class KeyVoice {
   void copy_state(const KeyVoice& other) noexcept;
 
   bool string_rings() const noexcept { return string_rings_; }
-  bool knock_rings() const noexcept { return !knock_.modes.is_asleep(); }
+  bool knock_rings() const noexcept { return !parts_.knock.modes.is_asleep(); }
   float level() const noexcept { return level_; }
 
   /// The impulse that the last blow's knock gave the bridge, in full scale times seconds.
@@ -64,9 +66,7 @@ class KeyVoice {
   double rate_hz_;
   Hammer hammer_;
   TouchFilter touch_;
-  BurstFilter partials_;
-  ResonatorBank beats_, phantoms_;
-  Knock knock_;
+  Excitation parts_;
   Block force_{}, beat_force_{}, phantom_force_{};
 
   struct Motion {

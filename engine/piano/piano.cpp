@@ -222,7 +222,7 @@ void Piano::tick() noexcept {
   }
   move_dampers();
   diffuse_.tick();
-  // Retuning is dear, so a wide chord takes a few ticks to follow the wheel.
+  // Retuning is slow, so a wide chord takes a few ticks to follow the wheel.
   for (int visited = 0, bent = 0; visited < kPianoKeys && bent < kBendsPerTick; ++visited) {
     const int key = next_key_to_bend_;
     next_key_to_bend_ = key + 1 < kPianoKeys ? key + 1 : 0;

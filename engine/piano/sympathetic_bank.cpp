@@ -10,8 +10,8 @@ namespace {
 
 constexpr int kKeysPerRegion = kPianoKeys / kBridgeRegions;
 
-// Under a damper this firm a string takes up too little to hear, so its modes may sleep.
-constexpr float kDeafDamper = 0.5F;
+// With more damping than this, a string resonates too little to hear, so its modes may sleep.
+constexpr float kDamperThatStopsResonance = 0.5F;
 constexpr double kJoltCornerHz = 450;
 
 void add_scaled(const float* __restrict from, float gain, float* __restrict to, int frames) noexcept {
@@ -40,7 +40,8 @@ void SympatheticBank::bend(int key, double ratio) noexcept {
   keys_[key].high.bend(ratio);
 }
 
-// A plain mean is filter enough: what it lets alias is weak, and seldom meets so narrow a mode.
+// A plain mean will do as the decimation filter: what it lets alias is weak, and seldom meets so narrow a
+// mode.
 void SympatheticBank::feed(int key, const float* __restrict force, int frames) noexcept {
   Key& fed = keys_[key];
   const int decimation = model_->decimation, region = key / kKeysPerRegion;
@@ -86,7 +87,7 @@ void SympatheticBank::couple(Regions& forces, int frames) const noexcept {
 // A string does not resonate with itself, so a sounding key's own force is taken out again.
 const float* SympatheticBank::input_for(int key, const Regions& regions, const float* own, Block& scratch,
                                         int frames) const noexcept {
-  if (!fed_ || keys_[key].damper > kDeafDamper) return nullptr;
+  if (!fed_ || keys_[key].damper > kDamperThatStopsResonance) return nullptr;
   const int region = key / kKeysPerRegion;
   if (keys_[key].force == nullptr) return regions[region].data();
   std::copy_n(regions[region].begin(), frames, scratch.begin());

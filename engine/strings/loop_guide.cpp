@@ -38,7 +38,7 @@ LoopGuide::LoopGuide(const LoopPast& past, double period_samples, float note_lev
       gain_(note_level / past.note_level),
       frames_(static_cast<int>(usable_samples(past) / step_)),
       per_onset_frame_(static_cast<float>(1 / (kOnsetShare * frames_))),
-      // The loop alone would not make what a force has just added. The attack hides that seam.
+      // A loop cannot reproduce what a force has just added to it. The attack hides the mismatch.
       per_release_frame_(
           static_cast<float>(1 / std::clamp(past.unforced_samples / step_, 1.0, kReleaseShare * frames_))) {}
 

@@ -1,7 +1,5 @@
 #include "design/calibration/guitar/calibrate_guitar.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
 #include <cmath>
 #include <map>
@@ -13,21 +11,16 @@
 #include "design/calibration/guitar/polarisation_fit.h"
 #include "design/calibration/notes/levels.h"
 #include "design/calibration/notes/refine_note.h"
+#include "design/calibration/notes/shared_steps.h"
 #include "design/compile/compile_guitar.h"
 #include "design/compile/neck.h"
 #include "design/compile/pluck.h"
 #include "design/math/statistics.h"
-#include "engine/dsp/denormals.h"
 #include "engine/guitar/guitar.h"
 
 namespace aliquot {
 namespace {
 
-constexpr double kRateHz = 48000;
-constexpr double kAnalysisShare = 0.5, kRefiningShare = 0.48;
-constexpr std::size_t kLeastKeysForBody =
-    8;  // With fewer, a body cannot be told from the notes' own colours.
-constexpr double kLoudnessS = 0.55;
 constexpr int kLowestRecordedKey = 23;
 
 int string_of(const NoteSource& source, const std::array<int, kGuitarStrings>& open_keys) {
@@ -85,25 +78,12 @@ Recorded analyse_strings(const std::vector<NoteSource>& sources, const Preset& b
 /// Plays one note on the real engine, beside the open strings of `preset`.
 std::vector<Audio> play_alone(const Preset& preset, const GuitarNote& note,
                               std::span<const double> velocities, double seconds) {
-  GuitarModel model = compile_guitar_model(preset, kRateHz, &note);
+  GuitarModel model = compile_guitar_model(preset, kCalibrationRateHz, &note);
   model.style.variation = 0;
   model.style.string_by_channel[0] = note.string;
   const auto guitar = std::make_unique<Guitar>(std::move(model));
 
-  const ScopedFlushDenormals flush_denormals;
-  const std::vector<float> silence((static_cast<std::size_t>(seconds * kRateHz) / kTickFrames + 1) *
-                                   kTickFrames);
-  std::vector<Audio> sounds;
-  for (const double velocity : velocities) {
-    Audio& audio = sounds.emplace_back(Audio{kRateHz, {silence, silence}});
-    guitar->reset();
-    guitar->note_on(0, note.key, static_cast<float>(velocity));
-    for (std::size_t frame = 0; frame < silence.size(); frame += kTickFrames) {
-      guitar->tick();
-      guitar->process(&audio.channels[0][frame], &audio.channels[1][frame], kTickFrames);
-    }
-  }
-  return sounds;
+  return play_each_velocity(*guitar, note.key, velocities, seconds);
 }
 
 GuitarNote refine_guitar_note(KeyAnalysis& key, int string, const Preset& preset, const BoardResponse& body) {
@@ -122,11 +102,9 @@ GuitarNote refine_guitar_note(KeyAnalysis& key, int string, const Preset& preset
 
 /// The preset with no voicing but the notes of its open strings, as recorded.
 Preset unvoiced(Preset preset) {
-  const Voicing voiced = std::exchange(preset.voicing, {});
-  for (const ParameterInfo& row : parameter_table())
-    if (!row.shapes_instrument() ||
-        (row.id >= Parameter::kStringTuning && row.id <= Parameter::kString1Semitones))
-      preset.voicing.set(row.id, voiced.get(row.id));
+  forget_voicing(preset.voicing, [](Parameter id) {
+    return id >= Parameter::kStringTuning && id <= Parameter::kString1Semitones;
+  });
   preset.tuning = {"recorded", "", ""};
   return preset;
 }
@@ -144,11 +122,8 @@ Calibration calibrate_guitar(const std::vector<NoteSource>& sources, const Prese
 
   const Neck usual(base.guitar, base.bridge.value_or(Bridge{}));
   const auto base_loudness = [&](int key, std::span<const double> velocities) {
-    std::vector<double> levels_db;
-    for (const Audio& sound :
-         play_alone(plain_base, usual.note_at(nearest_string(key), key), velocities, kLoudnessS))
-      levels_db.push_back(loudness_db(sound));
-    return levels_db;
+    return loudnesses_db(
+        play_alone(plain_base, usual.note_at(nearest_string(key), key), velocities, kLoudnessS));
   };
   level_takes(keys, base_loudness, options.balance_db, result.notices);
 
@@ -158,7 +133,8 @@ Calibration calibrate_guitar(const std::vector<NoteSource>& sources, const Prese
   for (std::size_t i = 0; i < keys.size(); ++i) {
     keys[i].note.pan = usual.note_at(recorded.strings[i], keys[i].note.key).pan;
     keys[i].note.decay = without_dip(keys[i].note.decay);
-    for (Partial& partial : keys[i].note.partials) partial.stray_cents = 0;  // The bridge moves them instead.
+    for (Partial& partial : keys[i].note.partials)
+      partial.stray_cents = 0;  // A guitar's partials stray through its bridge.
     notes.push_back({keys[i].note, recorded.strings[i]});
   }
   preset.second_body.reset();
@@ -173,13 +149,10 @@ Calibration calibrate_guitar(const std::vector<NoteSource>& sources, const Prese
     keys[i].note = notes[i] = split_polarisations(preset.guitar, preset.bridge.value_or(Bridge{}), notes[i]);
   });
 
-  const BoardResponse body(compile_body(preset.body, nullptr, {}, kRateHz), kRateHz);
+  const BoardResponse body(compile_body(preset.body, nullptr, {}, kCalibrationRateHz), kCalibrationRateHz);
   std::vector<GuitarNote> refined(keys.size());
-  parallel_for(keys.size(), [&](std::size_t i) {
-    const std::string activity = fmt::format("matching {}", key_name(keys[i].note.key));
-    progress.advance(0, activity);
+  refine_each_key(keys, progress, [&](std::size_t i) {
     refined[i] = refine_guitar_note(keys[i], recorded.strings[i], preset, body);
-    progress.advance(kRefiningShare / static_cast<double>(keys.size()), activity);
   });
   notes = std::move(refined);
 

@@ -15,8 +15,8 @@
 namespace aliquot {
 namespace {
 
-// A name stands if its pitch scores this share of the best one. A pitch far below the true one explains
-// all of its partials too, so it must come closer.
+// A file name's pitch is accepted if it scores this share of the best one. A pitch far below the true one
+// explains all of its partials too, so it must come closer.
 constexpr double kPlausibleShare = 0.5, kPlausibleShareBelow = 0.85;
 
 /// How far a piano tuner stretches a key from equal temperament, in semitones, as a rough average.
@@ -86,7 +86,8 @@ double layer_velocity(int layer, int lowest, int highest) {
   if (highest > kMostLayers) return std::clamp(layer, 1, 127);
   if (lowest == highest) return kReferenceVelocity;
   const int first = std::min(lowest, 1), count = highest - first + 1;
-  const double margin = 1.0 / count;  // Few layers do not reach the extremes.
+  const double margin =
+      1.0 / count;  // A library with few layers is assumed not to reach the softest and loudest velocities.
   return std::round(std::lerp(16 + 70 * margin, 127 - 45 * margin, (layer - first) / (count - 1.0)));
 }
 

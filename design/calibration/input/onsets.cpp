@@ -64,7 +64,7 @@ std::vector<Onset> find_onsets(const Audio& audio) {
   const double floor = 1e-7 * sum(most_between(powers, 0, std::ssize(powers)));
   if (!(floor > 0)) return {};
 
-  // A beat or a bass note's pulses only return to levels that each band had a moment ago; a blow passes them.
+  // A new note exceeds each band's recent peak. Beats and a bass note's pulses only return to it.
   std::vector<Onset> onsets;
   long last_hop = -kLeastSpacingHops;
   double last_rise = 0;
@@ -109,7 +109,7 @@ std::size_t find_release(const Audio& audio, std::size_t onset_frame, std::size_
       ratio += now[band] / (powers.back()[band] + 1e-3 * sum(powers.back()) + 1e-30);
     levels.push_back(power_db(ratio));
   }
-  // The highest level still to come never rises, so a beat's dip is no fall.
+  // Use the highest level still to come, so that a beat's dip is not taken for the note's end.
   for (std::size_t i = levels.size(); i-- > 1;) levels[i - 1] = std::max(levels[i - 1], levels[i]);
   for (std::size_t i = kSteps; i + 2 < levels.size(); ++i) {
     const std::size_t later = std::min(i + kSteps, levels.size() - 1);

@@ -130,7 +130,7 @@ class SfzParser {
     }
     const std::size_t equals = std::ranges::find_if_not(text, is_name_character) - text.begin();
     if (equals == text.size() || text[equals] != '=')
-      return std::max<std::size_t>(equals, 1);  // Players skip stray text.
+      return std::max<std::size_t>(equals, 1);  // SFZ players skip stray text.
     const std::size_t length = value_length(text.substr(equals + 1));
     set(to_lower(expand(text.substr(0, equals))), expand(trim(text.substr(equals + 1, length))));
     return equals + 1 + length;

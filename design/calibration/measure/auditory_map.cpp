@@ -12,7 +12,7 @@ namespace {
 constexpr int kSpanS = 5;
 constexpr double kYoungFromS = 0.01, kYoungUntilS = 0.35;
 
-// Higher up, a bass note's gaps hold a thicket of phantom partials, which must not be taken for noise.
+// Higher up, a bass note's gaps hold many phantom partials, which must not be taken for noise.
 constexpr double kClearGapsBelowPartial = 32;
 
 // Glasberg and Moore's scale, with bands 0.9 of an auditory bandwidth apart from 32 Hz to 14 kHz.
@@ -42,7 +42,7 @@ MapColumn measure_gaps(const Audio& audio, TimeWindow window, double first_hz,
   const double clearance_hz = std::max(3.6 / window.length_s, std::min(0.25 * first_hz, 55.0));
   for (int band = 0; band < kMapBands; ++band) {
     const double centre_hz = map_band_hz(band), reach_hz = half_width_hz(band);
-    const bool in_thicket = centre_hz > kClearGapsBelowPartial * first_hz;
+    const bool is_crowded = centre_hz > kClearGapsBelowPartial * first_hz;
     double sum = 0, shares = 0;
     for (std::size_t bin = density.bin_at(centre_hz - reach_hz); bin <= density.bin_at(centre_hz + reach_hz);
          ++bin) {
@@ -50,11 +50,11 @@ MapColumn measure_gaps(const Audio& audio, TimeWindow window, double first_hz,
       const auto next = std::ranges::lower_bound(partials_hz, frequency_hz - clearance_hz);
       if (next != partials_hz.end() && *next < frequency_hz + clearance_hz) continue;
       const double share = std::pow(band_gain((frequency_hz - centre_hz) / reach_hz), 2);
-      sum += share * (in_thicket ? std::log(density.bins[bin] + 1e-30) : density.bins[bin]);
+      sum += share * (is_crowded ? std::log(density.bins[bin] + 1e-30) : density.bins[bin]);
       shares += share;
     }
     if (shares * density.bin_hz < 0.12 * reach_hz) continue;
-    column[band] = reach_hz * (in_thicket ? std::exp(sum / shares) : sum / shares);
+    column[band] = reach_hz * (is_crowded ? std::exp(sum / shares) : sum / shares);
   }
   return column;
 }

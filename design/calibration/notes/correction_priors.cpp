@@ -89,7 +89,7 @@ void add_prior_gradient(const NoteDescription& note, const std::vector<PlayedVel
   add_smoothness(knock_touch, played, 0.15, 0.4, gradient.knock_touch_db);
   add_order(touch, knock_touch, played, gradient);
 
-  // The model of the cells holds only for modest changes.
+  // The linear model of the map holds only for modest changes.
   for (std::size_t k = 0; k < x.partials_db.size(); ++k) gradient.partials_db[k] += 0.03 * x.partials_db[k];
   for (int band = 0; band < kTouchBands; ++band) gradient.rise_db[band] += 0.25 * x.rise_db[band];
   for (int band = 0; band < kMapBands; ++band)

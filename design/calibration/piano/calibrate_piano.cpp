@@ -1,13 +1,11 @@
 #include "design/calibration/piano/calibrate_piano.h"
 
-#include <fmt/format.h>
-
 #include <algorithm>
 #include <cmath>
 
-#include "design/base/parallel_for.h"
 #include "design/calibration/notes/levels.h"
 #include "design/calibration/notes/refine_note.h"
+#include "design/calibration/notes/shared_steps.h"
 #include "design/calibration/piano/board_fit.h"
 #include "design/calibration/piano/borrowed_notes.h"
 #include "design/calibration/piano/hammer_fit.h"
@@ -18,15 +16,13 @@
 namespace aliquot {
 namespace {
 
-constexpr double kAnalysisShare = 0.5, kRefiningShare = 0.48;
 constexpr int kMiddleC = 60;
 
-// With fewer keys, or over less of the compass, a board cannot be told from the keys' own colours.
-constexpr std::size_t kLeastKeysForBoard = 8;
+// Over less of the compass, a board cannot be told from the keys' own colours.
 constexpr int kLeastSpanForBoard = 48;
 
 bool shows_the_board(const std::vector<KeyAnalysis>& keys) {
-  return keys.size() >= kLeastKeysForBoard &&
+  return keys.size() >= kLeastKeysForBody &&
          keys.back().note.key - keys.front().note.key >= kLeastSpanForBoard;
 }
 
@@ -63,23 +59,14 @@ NoteRenderer player_for(const HammerModel& hammer, const PianoNote& usual,
   return player;
 }
 
-// What was voiced or measured for the base's own sound would falsify the new one.
-void forget_base_sound(Preset& preset) {
-  for (const ParameterInfo& parameter : parameter_table()) {
-    if (!parameter.shapes_instrument()) continue;
-    preset.voicing.set(parameter.id, parameter.default_value);
-    if (parameter.per_key) preset.voicing.set_curve(parameter.id, {});
-  }
-  preset.pedal.reset();
-  preset.second_body.reset();
-}
-
 }  // namespace
 
 Calibration calibrate_piano(const std::vector<NoteSource>& sources, const Preset& base,
                             const CalibrationOptions& options) {
   Calibration result{base, {}, {}};
-  forget_base_sound(result.preset);
+  forget_voicing(result.preset.voicing);
+  result.preset.pedal.reset();
+  result.preset.second_body.reset();
   PianoDescription& piano = result.preset.piano;
   CalibrationProgress progress(options);
   const auto usual_note = [&](int key) -> std::optional<NoteDescription> {
@@ -90,10 +77,7 @@ Calibration calibrate_piano(const std::vector<NoteSource>& sources, const Preset
 
   const LoneKey base_player(base.piano, compile_body(base.body, nullptr, {}, LoneKey::kRateHz));
   const auto base_loudness = [&](int key, std::span<const double> velocities) {
-    std::vector<double> levels_db;
-    for (Audio& sound : base_player.render(note_for_key(base.piano, key), velocities, 0.55))
-      levels_db.push_back(loudness_db(sound));
-    return levels_db;
+    return loudnesses_db(base_player.render(note_for_key(base.piano, key), velocities, kLoudnessS));
   };
   const Normalisation normalisation = level_takes(keys, base_loudness, options.balance_db, result.notices);
 
@@ -117,15 +101,12 @@ Calibration calibrate_piano(const std::vector<NoteSource>& sources, const Preset
 
   const LoneKey player(piano, compile_body(result.preset.body, nullptr, {}, LoneKey::kRateHz));
   std::vector<PianoNote> notes(keys.size());
-  parallel_for(keys.size(), [&](std::size_t i) {
-    progress.advance(0, fmt::format("matching {}", key_name(keys[i].note.key)));
+  refine_each_key(keys, progress, [&](std::size_t i) {
     keys[i].note.pan = is_mono || !shows_the_board(keys) ? usual[i].pan : pans[i];
     const NoteRenderer note_player = player_for(hammers[i], usual[i], piano.hammer_speeds, player);
     notes[i] = {refine_note(keys[i], note_player, player.board()), hammers[i], usual[i].strike_position};
     finish_touch(notes[i], note_player, usual[i],
                  player_for(usual[i].hammer, usual[i], base.piano.hammer_speeds, base_player));
-    progress.advance(kRefiningShare / static_cast<double>(keys.size()),
-                     fmt::format("matching {}", key_name(keys[i].note.key)));
   });
   for (const KeyAnalysis& key : keys) result.keys.push_back(key.summary());
 

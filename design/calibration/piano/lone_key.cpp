@@ -3,11 +3,13 @@
 #include <algorithm>
 #include <memory>
 
+#include "design/calibration/notes/shared_steps.h"
 #include "design/compile/compile_key.h"
-#include "engine/dsp/denormals.h"
 #include "engine/piano/piano.h"
 
 namespace aliquot {
+
+static_assert(LoneKey::kRateHz == kCalibrationRateHz);
 
 LoneKey::LoneKey(const PianoDescription& piano, const ParallelFilterModel& board)
     : piano_(piano), board_(board), response_(board, kRateHz) {}
@@ -25,20 +27,7 @@ std::vector<Audio> LoneKey::render(const PianoNote& note, std::span<const double
   compile_velocities(context, *model);
   const auto piano = std::make_unique<Piano>(std::move(*model));
 
-  const ScopedFlushDenormals flush_denormals;
-  const auto frames = (static_cast<std::size_t>(seconds * kRateHz) / kTickFrames + 1) * kTickFrames;
-  std::vector<Audio> sounds;
-  for (const double velocity : velocities) {
-    Audio& audio =
-        sounds.emplace_back(Audio{kRateHz, {std::vector<float>(frames), std::vector<float>(frames)}});
-    piano->reset();
-    piano->note_on(0, key, static_cast<float>(velocity));
-    for (std::size_t frame = 0; frame < frames; frame += kTickFrames) {
-      piano->tick();
-      piano->process(&audio.channels[0][frame], &audio.channels[1][frame], kTickFrames);
-    }
-  }
-  return sounds;
+  return play_each_velocity(*piano, key, velocities, seconds);
 }
 
 }  // namespace aliquot
