@@ -38,6 +38,7 @@ endfunction()
 # The instruments' tests need presets compiled, and so the design layer.
 aliquot_suite(engine/dsp aliquot_design)
 aliquot_suite(engine/guitar aliquot_design)
+aliquot_suite(engine/output aliquot_media)
 aliquot_suite(engine/piano test_performance)
 aliquot_suite(engine/soak aliquot_design)
 aliquot_suite(engine/synth aliquot_engine)

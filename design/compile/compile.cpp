@@ -4,6 +4,7 @@
 
 #include "design/base/input_error.h"
 #include "design/compile/compile_guitar.h"
+#include "design/compile/compile_output.h"
 #include "design/compile/compile_piano.h"
 
 namespace aliquot {
@@ -26,12 +27,7 @@ std::unique_ptr<Sound> compile_settings(const Preset& preset) {
   const Voicing& voicing = preset.voicing;
   const auto value = [&](Parameter parameter) { return static_cast<float>(voicing.get(parameter)); };
   auto sound = std::make_unique<Sound>();
-  sound->output = {.gain = static_cast<float>(voicing.gain(kVolumeDb)),
-                   .stereo_width = value(kStereoWidth),
-                   .room = {.gain = static_cast<float>(voicing.gain(kRoomDb)),
-                            .size = value(kRoomSize),
-                            .decay_s = value(kRoomDecayS),
-                            .brightness = value(kRoomBrightness)}};
+  sound->output = compile_output(voicing);
   sound->midi = {.transpose_semitones = voicing.get_integer(kTranspose),
                  .only_channel = voicing.get_integer(kChannel) - 1,
                  .bend_range_semitones = value(kBendRange),

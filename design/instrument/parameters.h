@@ -62,10 +62,21 @@ enum class Parameter {
 
   kVolumeDb,
   kStereoWidth,
+  kListener,
+
+  kEqBassDb,
+  kEqBassHz,
+  kEqMiddleDb,
+  kEqMiddleHz,
+  kEqTrebleDb,
+  kEqTrebleHz,
+
+  kRoom,
   kRoomDb,
   kRoomSize,
   kRoomDecayS,
   kRoomBrightness,
+  kRoomBass,
 
   kTranspose,
   kChannel,

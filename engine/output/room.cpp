@@ -19,6 +19,7 @@ constexpr double kLongestSilenceMs = 160;  // Between a sound going in and the l
 
 constexpr float kEarlyShare = 0.3f;  // Of the room's energy.
 constexpr double kBrightnessHz = 5000;
+constexpr double kBassCornerHz = 350;  // Fitted to a hall and a church.
 
 }  // namespace
 
@@ -27,7 +28,8 @@ Room::Room(double rate_hz)
       send_(rate_hz, 1),
       gain_(rate_hz, 0),
       decay_s_(rate_hz, settings_.decay_s),
-      brightness_(rate_hz, settings_.brightness) {
+      brightness_(rate_hz, settings_.brightness),
+      bass_(rate_hz, settings_.bass) {
   network_.near_tap = std::clamp(static_cast<int>(std::lround(rate_hz / 48000)), 1, kTickFrames / 4);
   network_.far_tap = 2 * network_.near_tap;
   network_.early_gain = std::sqrt(kEarlyShare);
@@ -53,6 +55,7 @@ void Room::configure(const RoomSettings& settings) noexcept {
   send_.aim(gain > 0 ? 1.0f : 0.0f);
   decay_s_.aim(settings_.decay_s, is_empty_);
   brightness_.aim(settings_.brightness, is_empty_);
+  bass_.aim(settings_.bass, is_empty_);
   set_losses();
 }
 
@@ -67,6 +70,7 @@ void Room::reset() noexcept {
   for (int k = 0; k < kLines; ++k) {
     network_.lines[k].delay_frames = to_frames(kLoopDelaysMs[k], size_);
     network_.lines[k].delay.reset(network_.lines[k].delay_frames + network_.far_tap);
+    network_.lines[k].bass_state = 0;
   }
   is_empty_ = true;
   was_audible_ = false;
@@ -88,14 +92,18 @@ void Room::set_losses() noexcept {
     const double tap = scrambled_sign(k) * gain / std::sqrt(kLines);
     network_.lines[k].centre_tap = static_cast<float>(tap * (1 - blend));
     network_.lines[k].side_taps = static_cast<float>(tap * blend / 4);
+    network_.lines[k].bass_gain = static_cast<float>(std::expm1(loss - loss / bass_.value()));
+    if (bass_.value() == 1) network_.lines[k].bass_state = 0;
     kept_energy += gain * gain / kLines;
   }
+  network_.bass_step =
+      bass_.value() == 1 ? 0 : static_cast<float>(-std::expm1(-kTwoPi * kBassCornerHz / rate_hz_));
   network_.late_send = static_cast<float>(std::sqrt((1 - kEarlyShare) * (1 - kept_energy) / kept_energy));
 }
 
 void Room::tick() noexcept {
-  for (Glide* glide : {&send_, &gain_, &decay_s_, &brightness_}) glide->tick();
-  if (decay_s_.is_moving() || brightness_.is_moving()) set_losses();
+  for (Glide* glide : {&send_, &gain_, &decay_s_, &brightness_, &bass_}) glide->tick();
+  if (decay_s_.is_moving() || brightness_.is_moving() || bass_.is_moving()) set_losses();
   if (is_empty_) return;
   quiet_frames_ = std::exchange(was_audible_, false) ? 0 : quiet_frames_ + kTickFrames;
   if (gain_.rests_at(0) || quiet_frames_ > to_frames(kLongestSilenceMs, size_)) reset();

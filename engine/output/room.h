@@ -28,7 +28,7 @@ class Room {
   double rate_hz_;
   float size_ = 1;
   RoomSettings settings_;
-  Glide send_, gain_, decay_s_, brightness_;
+  Glide send_, gain_, decay_s_, brightness_, bass_;
   RoomNetwork network_;
   bool is_empty_ = true;
   bool was_audible_ = false;

@@ -58,6 +58,23 @@ void reflect(RoomNetwork& room, const float* left, const float* right, Ramp send
   hadamard(room.early, frames);
 }
 
+/// The lines advance together, so that no low-pass waits for its own last sample.
+void shelve_bass(RoomNetwork& room, int frames) {
+  std::array<float, kLines> states, gains;
+  for (int k = 0; k < kLines; ++k) {
+    states[k] = room.lines[k].bass_state;
+    gains[k] = room.lines[k].bass_gain;
+  }
+  const float step = room.bass_step;
+  for (int i = 0; i < frames; ++i) {
+    for (int k = 0; k < kLines; ++k) {
+      states[k] += step * (room.late[k][i] - states[k]);
+      room.late[k][i] += gains[k] * states[k];
+    }
+  }
+  for (int k = 0; k < kLines; ++k) room.lines[k].bass_state = states[k];
+}
+
 void reverberate(RoomNetwork& room, int frames) {
   const int near = room.near_tap, far = room.far_tap;
   for (int k = 0; k < kLines; ++k) {
@@ -67,6 +84,7 @@ void reverberate(RoomNetwork& room, int frames) {
     for (int i = 0; i < frames; ++i)
       output[i] = centre * x[i] + sides * (x[i - far] + x[i - near] + x[i + near] + x[i + far]);
   }
+  if (room.bass_step > 0) shelve_bass(room, frames);
   hadamard(room.late, frames);
 
   const float early_gain = room.early_gain, send = room.late_send;

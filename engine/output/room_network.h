@@ -7,7 +7,7 @@
 
 namespace aliquot {
 
-/// Signs with no likeness to a row of the Hadamard matrix, which would gather the echoes into one.
+/// Signs unlike any row of the Hadamard matrix. Matching a row would merge all echoes into one path.
 constexpr float scrambled_sign(int index) { return (0x4D1B >> index & 1) != 0 ? -1.0f : 1.0f; }
 
 /// Two stages of delays and orthogonal mixing make the early reflections, and feed a 16-line
@@ -21,6 +21,7 @@ struct RoomNetwork {
     BlockDelay delay;
     int delay_frames = 0;
     float centre_tap = 0, side_taps = 0;  ///< The loss filter, with side taps at near_tap and far_tap.
+    float bass_gain = 0, bass_state = 0;  ///< So much of a one-pole low-pass is added to it.
   };
 
   /// Leaves the answer to `frames` <= kTickFrames frames in `wet`.
@@ -36,6 +37,7 @@ struct RoomNetwork {
   std::array<Line, kLines> lines;
   int near_tap = 1, far_tap = 2;
   float early_gain = 0, late_send = 0;
+  float bass_step = 0;  ///< Of the low-pass. At 0 it is skipped.
 };
 
 }  // namespace aliquot

@@ -25,6 +25,7 @@ Synth::Synth(double rate_hz)
       left_gain_(rate_hz, 1),
       right_gain_(rate_hz, 1),
       width_(rate_hz, 1),
+      tone_(rate_hz),
       room_(rate_hz),
       limiter_(rate_hz),
       fade_left_(kTickFrames * ticks_in(kAllSoundOffS, rate_hz)),
@@ -60,6 +61,7 @@ void Synth::process(std::span<const TimedMessage> messages, float* left, float* 
     mix_in_fade(left + done, right + done, count);
     if (!limiter_.process(left + done, right + done, count)) {
       ensemble_.reset();  // Something overflowed, and would go on circulating.
+      tone_.reset();
       room_.reset();
     }
     advance(count);
@@ -78,6 +80,7 @@ void Synth::adopt_pending_sound() noexcept {
   if (!sound) return;
   interpreter_.configure(sound->midi);
   output_ = sound->output;
+  tone_.configure(output_.tone, !ensemble_.has_sounded());
   room_.configure(output_.room);
   aim_gains();
   if (sound->instrument) {
@@ -100,6 +103,7 @@ void Synth::begin_tick() noexcept {
   tick_has_begun_ = true;
   ensemble_.tick();
   if (ensemble_.is_silent()) interpreter_.forget_idle_channels();
+  tone_.tick();
   room_.tick();
   for (Glide* glide : {&left_gain_, &right_gain_, &width_}) glide->tick();
 }
@@ -121,6 +125,7 @@ void Synth::render_sources(float* left, float* right, int frames) noexcept {
       right[i] = (mid - side) * right_gain[i];
     }
   }
+  tone_.process(left, right, tick_phase_, frames);
   room_.process(left, right, tick_phase_, frames);
 }
 
@@ -151,6 +156,7 @@ void Synth::fade_out_everything() noexcept {
       advance(count);
       if (!tick_has_begun_) begin_tick();
     }
+    tone_.reset();
     room_.reset();
   }
   ensemble_.reset();

@@ -10,13 +10,14 @@
 #include "engine/midi/midi_interpreter.h"
 #include "engine/output/limiter.h"
 #include "engine/output/room.h"
+#include "engine/output/tone_equalizer.h"
 #include "engine/synth/ensemble.h"
 #include "engine/synth/sound.h"
 #include "engine/synth/sound_exchange.h"
 
 namespace aliquot {
 
-/// MIDI in, stereo out: instrument, equalizer, width and volume, room, limiter. It adds no latency,
+/// MIDI in, stereo out: instrument, equalizer, width and volume, tone, room, limiter. It adds no latency,
 /// and its output does not depend on how the caller divides time into blocks.
 class Synth {
  public:
@@ -59,6 +60,7 @@ class Synth {
   MidiInterpreter interpreter_;
   OutputSettings output_;
   Glide left_gain_, right_gain_, width_;
+  ToneEqualizer tone_;
   Room room_;
   Limiter limiter_;
 
