@@ -16,8 +16,8 @@
 namespace aliquot {
 namespace {
 
-constexpr int kLowestRateHz = 1000;
-constexpr int kHighestRateHz = 768000;
+constexpr int kLowestFileRateHz = 1000;
+constexpr int kHighestFileRateHz = 768000;
 constexpr sf_count_t kFramesPerRead = 4096;
 
 SoundLayout layout_of(const Audio& audio, Container container, SampleFormat format) {
@@ -33,9 +33,9 @@ Audio read_sound_file(const std::filesystem::path& path) {
   SF_INFO info{};
   const std::unique_ptr<SNDFILE, int (*)(SNDFILE*)> file(sf_open(path.c_str(), SFM_READ, &info), sf_close);
   if (!file) throw refusal(fmt::format("not a sound file that can be read ({})", sf_strerror(nullptr)));
-  if (info.samplerate < kLowestRateHz || info.samplerate > kHighestRateHz) {
+  if (info.samplerate < kLowestFileRateHz || info.samplerate > kHighestFileRateHz) {
     throw refusal(fmt::format("its sample rate of {} Hz is outside {} to {} Hz", info.samplerate,
-                              kLowestRateHz, kHighestRateHz));
+                              kLowestFileRateHz, kHighestFileRateHz));
   }
 
   const auto max_frames = static_cast<sf_count_t>(kMaxSoundFileSamples / info.channels);
