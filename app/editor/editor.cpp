@@ -6,13 +6,17 @@
 #include "app/editor/calibrate/calibrate_view.h"
 #include "app/editor/state/actions.h"
 #include "app/editor/status_bars.h"
+#include "app/editor/ui/menus.h"
 #include "app/editor/views/views.h"
 #include "app/media/paths.h"
 
 namespace aliquot::panel {
 namespace {
 
-constexpr float kMargin = 16;
+constexpr float kMargin = 14;
+
+/// At 100%, a window with more points than this is drawn larger, so that the controls keep their proportions.
+constexpr float kRoomyWidth = 1440, kRoomyHeight = 810;
 
 /// A string's second partial, between its two ends: the mark beside the name.
 void draw_emblem(ImVec2 centre) {
@@ -54,7 +58,9 @@ void Editor::handle(const InputEvent& event) {
   input_.push(event);
   workspace_.session.attempt([&] {
     if (const auto* stroke = std::get_if<KeyStroke>(&event)) {
-      const bool is_typing = ImGui::GetIO().WantTextInput || workspace_.dialogs.is_open();
+      // A dialog or an open list takes Esc for itself.
+      const bool is_typing = ImGui::GetIO().WantTextInput || workspace_.dialogs.is_open() ||
+                             (stroke->place == kEscapeKey && is_any_menu_open());
       if (!stroke->is_down) workspace_.computer_keys.release(stroke->place);
       if (stroke->is_down && !is_typing) press(*stroke);
     }
@@ -70,6 +76,9 @@ void Editor::press(const KeyStroke& stroke) {
   PresetEditor& history = workspace_.session.history;
   if (stroke.place >= '1' && stroke.place < '1' + std::ssize(tabs_)) show(tabs_[stroke.place - '1'].name);
   if (stroke.letter == 'z') stroke.with_shift ? history.redo() : history.undo();
+  if (stroke.letter == '+' || stroke.letter == '=') step_zoom(1);
+  if (stroke.letter == '-') step_zoom(-1);
+  if (stroke.place == '0') workspace_.settings.zoom_percent = EditorSettings().zoom_percent;
   if (stroke.letter == 'y') history.redo();
   if (stroke.letter == 'b') history.choose_slot(1 - history.active_slot());
   if (stroke.letter == 's') save_draft(workspace_);
@@ -78,6 +87,13 @@ void Editor::press(const KeyStroke& stroke) {
            {{}, [](const auto&) { return true; }, [this](const auto& file) { open({file}); }, true});
   }
   if (workspace_.host.shortcuts.contains(stroke.letter)) workspace_.host.shortcuts[stroke.letter]();
+}
+
+void Editor::step_zoom(int steps) {
+  const auto& zooms = EditorSettings::kZoomSteps;
+  const auto index = std::ranges::lower_bound(zooms, workspace_.settings.zoom_percent) - zooms.begin();
+  workspace_.settings.zoom_percent =
+      zooms[std::clamp<std::ptrdiff_t>(index + steps, 0, std::ssize(zooms) - 1)];
 }
 
 void Editor::escape() {
@@ -89,6 +105,7 @@ void Editor::escape() {
 
 void Editor::open(const std::vector<std::filesystem::path>& files) {
   Session& session = workspace_.session;
+  session.error.clear();
   const std::filesystem::path& first = files.front();
   const std::string extension = lowercase_extension(first);
   if (is_midi_file(first)) return play_piece(workspace_, first);
@@ -120,8 +137,10 @@ bool Editor::fit_to(Surface surface) {
   make_current();
   const ImVec2 size(static_cast<float>(std::max(surface.width_px, 320)),
                     static_cast<float>(std::max(surface.height_px, 180)));
+  const float natural =
+      std::max(surface.display_scale, std::min(size.x / kRoomyWidth, size.y / kRoomyHeight));
   const float zoom = static_cast<float>(workspace_.settings.zoom_percent) / 100;
-  const float scale = std::min({zoom * surface.display_scale, size.x / kLeastWidth, size.y / kLeastHeight});
+  const float scale = std::min({zoom * natural, size.x / kLeastWidth, size.y / kLeastHeight});
   pixels_per_point_ = scale;
   ImGui::GetIO().DisplaySize = {size.x / scale, size.y / scale};
   ImGui::GetIO().DisplayFramebufferScale = {scale, scale};
@@ -134,6 +153,7 @@ ImDrawData& Editor::draw(double elapsed_s) {
   make_current();
   ImGui::GetIO().DeltaTime = std::max(static_cast<float>(elapsed_s), 1e-4F);
   input_.feed(pixels_per_point_);
+  ui_state_.landmarks.clear();
   ImGui::NewFrame();
   lay_out();
   ImGui::Render();
@@ -150,32 +170,34 @@ void Editor::lay_out() {
                    ImGuiWindowFlags_NoBringToFrontOnFocus | ImGuiWindowFlags_NoScrollWithMouse);
   ImGui::PopStyleVar();
   Rect area = Rect{0, 0, std::floor(size.x), std::floor(size.y)}.inset(kMargin, 0);
-  Rect top = area.cut_top(60);
+  Rect top = area.cut_top(54);
   draw_tabs(top);
   draw_top_bar(workspace_, top);
-  draw_status_line(workspace_, area.cut_bottom(28, 4));
+  draw_status_line(workspace_, area.cut_bottom(30, 5).inset(0, 2));
   keyboard_.draw(workspace_,
-                 area.cut_bottom(std::round(std::min(0.075F * area.width, 0.135F * size.y)), kGap));
+                 area.cut_bottom(std::round(std::min(0.072F * area.width, 0.125F * size.y)), kGap));
   tabs_[shown_].view->draw(area);
   if (Action decision = workspace_.dialogs.draw()) workspace_.later(std::move(decision));
   ImGui::End();
-  draw_error(workspace_, area);
 }
 
 void Editor::draw_tabs(Rect& bar) {
-  const Rect name = bar.cut_left(160, 10);
+  const bool is_wide = bar.width >= 1240;
+  const Rect name = bar.cut_left(is_wide ? 150 : 38, 4);
   draw_emblem({name.x + 18, name.centre().y});
-  draw_text({name.x + 46, name.centre().y}, "Aliquot", colour::kIvory, Font::kTitle);
+  if (is_wide) draw_text({name.x + 46, name.centre().y}, "Aliquot", colour::kIvory, Font::kTitle);
   for (std::size_t index = 0; index < tabs_.size(); ++index) {
-    const Rect tab = bar.cut_left(96).inset(0, 12);
+    const Rect tab =
+        bar.cut_left(std::round(text_width(tabs_[index].name, Font::kStrong)) + (is_wide ? 34 : 22))
+            .inset(0, 10);
     if (hot_area(tabs_[index].name, tab)) show(tabs_[index].name);
     tooltip(tabs_[index].tip + " (Ctrl+" + std::to_string(index + 1) + ")");
     const bool is_lit = index == shown_ || ImGui::IsItemHovered();
     draw_text(tab.centre(), tabs_[index].name, is_lit ? colour::kIvory : colour::kMuted, Font::kStrong,
               {0.5F, 0.5F});
     if (index != shown_) continue;
-    ImGui::GetWindowDrawList()->AddRectFilled({tab.x + 26, tab.bottom() - 2},
-                                              {tab.right() - 26, tab.bottom()}, colour::kBrass, 1);
+    ImGui::GetWindowDrawList()->AddRectFilled({tab.x + 10, tab.bottom() - 2},
+                                              {tab.right() - 10, tab.bottom()}, colour::kBrass, 1);
   }
 }
 

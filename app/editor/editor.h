@@ -19,7 +19,7 @@ struct Surface {
 class Editor {
  public:
   /// Views get at least this many points; a smaller window is drawn smaller.
-  static constexpr int kLeastWidth = 1280, kLeastHeight = 720;
+  static constexpr int kLeastWidth = 1024, kLeastHeight = 600;
 
   struct Tab {
     std::string name, tip;
@@ -49,12 +49,18 @@ class Editor {
   /// `elapsed_s` is the time since the last frame.
   ImDrawData& draw(double elapsed_s);
 
+  /// From the next frame on, landmarks() lists what each frame has drawn, in points.
+  void keep_landmarks() { ui_state_.keeps_landmarks = true; }
+  const std::vector<Landmark>& landmarks() const { return ui_state_.landmarks; }
+  float pixels_per_point() const { return pixels_per_point_; }
+
   /// Runs `close` once the user has agreed to lose, or has saved, whatever would be lost.
   void ask_to_close(const Action& close);
 
  private:
   void press(const KeyStroke& stroke);
   void escape();
+  void step_zoom(int steps);
   void open(const std::vector<std::filesystem::path>& files);
   void lay_out();
   void draw_tabs(Rect& bar);

@@ -4,13 +4,11 @@
 
 namespace aliquot::panel {
 
-/// The instrument, level meters and clip light, right-aligned in `area`.
+/// The instrument menu, volume, meters and Silence.
 void draw_top_bar(Workspace& workspace, Rect area);
 
-/// The latest message, load and dropouts.
+/// The latest message and the load. An error takes the whole line until it is dismissed, and so covers
+/// nothing.
 void draw_status_line(Workspace& workspace, Rect area);
-
-/// The latest error, over the foot of `area`, until it is dismissed.
-void draw_error(Workspace& workspace, Rect area);
 
 }  // namespace aliquot::panel

@@ -31,6 +31,7 @@ fs::path music_folder() {
 fs::path home_folder() { return folder_from("HOME", "/"); }
 fs::path config_folder() { return folder_from("XDG_CONFIG_HOME", home_folder() / ".config") / "aliquot"; }
 fs::path state_folder() { return folder_from("XDG_STATE_HOME", home_folder() / ".local/state") / "aliquot"; }
+fs::path data_folder() { return folder_from("XDG_DATA_HOME", home_folder() / ".local/share"); }
 fs::path usual_takes_folder() { return music_folder() / "Aliquot"; }
 
 std::string short_path(const fs::path& path) {

@@ -11,6 +11,9 @@ std::filesystem::path home_folder();
 std::filesystem::path config_folder();
 std::filesystem::path state_folder();
 
+/// $XDG_DATA_HOME itself.
+std::filesystem::path data_folder();
+
 /// "Aliquot" in the desktop's music folder.
 std::filesystem::path usual_takes_folder();
 

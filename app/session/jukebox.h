@@ -2,38 +2,55 @@
 
 #include <optional>
 #include <string>
-
 #include "app/live/piece_player.h"
 #include "app/media/midi_piece.h"
 #include "design/instrument/voicing.h"
 
 namespace aliquot {
 
-/// The MIDI file player's transport.
+/// The MIDI file player's transport. Times are the piece's own, whatever the speed.
 class Jukebox {
  public:
-  explicit Jukebox(PiecePlayer& player) : player_(player) {}
+  static constexpr double kSlowest = 0.25, kFastest = 2;
+
+  /// `voicing` says how the player's pedal is corrected, which must not alter a file's pedal. Both must
+  /// outlive this.
+  Jukebox(PiecePlayer& player, const Voicing& voicing) : player_(player), voicing_(voicing) {}
 
   void load(MidiPiece piece, std::string title);
   const std::optional<MidiPiece>& piece() const { return piece_; }
   int piece_number() const { return piece_number_; }
   const std::string& title() const { return title_; }
 
-  /// Goes on from position_s(). The file's pedal is recoded so that the pedal correction in `voicing`
-  /// restores it.
-  void play(const Voicing& voicing);
+  /// The piece at the chosen speed, for rendering.
+  MidiPiece piece_as_heard() const;
+
+  /// Goes on from position_s().
+  void play();
   void pause();
-  void seek(double seconds, const Voicing& voicing);
+  void seek(double seconds);
 
   bool is_playing() const { return player_.is_playing(); }
-  double position_s() const { return is_playing() ? std::max(player_.position_s(), 0.0) : paused_s_; }
+  double position_s() const;
+
+  double speed() const { return speed_; }
+  void set_speed(double speed);
+  bool is_looping() const { return is_looping_; }
+  void set_looping(bool is_looping);
+
+  /// Keeps a loop going.
+  void update();
 
  private:
+  void start(double from_s);
+
   PiecePlayer& player_;
+  const Voicing& voicing_;
   std::optional<MidiPiece> piece_;
   std::string title_;
   int piece_number_ = 0;
-  double paused_s_ = 0;
+  double paused_s_ = 0, speed_ = 1;
+  bool is_looping_ = false, is_paused_ = true;
 };
 
 }  // namespace aliquot

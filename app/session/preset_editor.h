@@ -44,6 +44,7 @@ class PresetEditor {
   /// 0 is A and 1 is B.
   int active_slot() const { return active_; }
   void choose_slot(int slot);
+  bool slots_differ() const { return slots_[0].draft != slots_[1].draft; }
   void copy_to_other_slot();
 
   /// Whether the slot holds edits that are in no file. A keyboard's own settings do not count: they are the
@@ -51,6 +52,7 @@ class PresetEditor {
   bool is_unsaved(int slot) const;
   bool has_unsaved_edits() const { return is_unsaved(0) || is_unsaved(1); }
   void mark_saved();
+  void mark_unsaved() { is_in_a_file_ = false; }
 
  private:
   struct Slot {

@@ -21,6 +21,10 @@ constexpr std::size_t kMostMessages = 40;
 constexpr double kEndOfTurnS = 0.7;
 constexpr double kLongestStallS = 1;
 constexpr int kFirstModeMessage = 120;
+constexpr std::uint8_t kAllSoundOff = 120, kResetAllControllers = 121;
+
+/// What is heard this soon after the screen has played is taken to be that.
+constexpr double kOwnEchoS = 0.5;
 constexpr int kUsualRateHz = 48000;
 
 /// A file must be found again from another working folder.
@@ -52,7 +56,7 @@ Session::Session(SessionSetup setup)
       sounding_voicing_(player.applied_to(draft().to_preset()).voicing),
       sounding_keyboard_(player.keyboard),
       sounding_volume_db_(player.volume_db),
-      jukebox(performer_->player()) {
+      jukebox(performer_->player(), sounding_voicing_) {
   for (const auto& [controller, linked] : player.learned) performer_->reserve_controller(controller, true);
 }
 
@@ -60,6 +64,7 @@ void Session::update() {
   const double now_s = steady_seconds();
   for (const Notice& notice : performer_->take_notices()) tell(notice);
   for (const Cue& cue : performer_->take_played()) attempt([&] { hear(cue); });
+  jukebox.update();
   follow_draft();
   performer_->metronome().set(player.metronome);
   if (!is_dragging && now_s - turned_s_ > kEndOfTurnS) history.end_gesture();
@@ -68,6 +73,8 @@ void Session::update() {
 }
 
 bool Session::is_running() const { return clock_s_ > 0 && steady_seconds() - ran_s_ < kLongestStallS; }
+
+double Session::keyboard_silence_s() const { return steady_seconds() - keyboard_heard_s_; }
 
 void Session::attempt(const std::function<void()>& action) {
   try {
@@ -87,13 +94,16 @@ void Session::tell(Notice notice) {
 void Session::hear(const Cue& cue) {
   const MidiMessage message = cue.message;
   if (starts_note(message)) last_velocity = message.data2;
+  if (const double now_s = steady_seconds(); now_s - sent_s_ > kOwnEchoS) keyboard_heard_s_ = now_s;
   if (fitter) fitter->hear(message);
   if ((message.status & 0xF0) == 0xB0 && follow_controller(message.data1, message.data2)) return;
   if (on_played) on_played({cue.seconds, with_corrected_pedal(message, sounding_voicing_)});
 }
 
 bool Session::follow_controller(int controller, int value) {
+  if (controller == kResetAllControllers) controller_values_ = {};
   if (controller >= kFirstModeMessage) return false;
+  controller_values_[controller] = static_cast<std::uint8_t>(value);
   const bool is_pedal = controller >= 64 && controller <= 67;
   const bool is_fretboard = controller == Guitar::kStringController && kind() == InstrumentKind::kGuitar;
   if (learning && !is_pedal && !is_fretboard)
@@ -137,14 +147,15 @@ void Session::follow_draft() {
 }
 
 void Session::play(MidiMessage message) {
+  sent_s_ = steady_seconds();
   message.status |= std::max(sounding_voicing_.get_integer(Parameter::kChannel) - 1, 0);
   performer_->send(as_from_keyboard(message, sounding_voicing_));
 }
 
 void Session::silence() {
   jukebox.pause();
-  performer_->clips().play({});
-  constexpr std::uint8_t kAllSoundOff = 120, kResetAllControllers = 121;
+  performer_->clips().set_paused(true);
+  sent_s_ = steady_seconds();
   for (const std::uint8_t controller : {kResetAllControllers, kAllSoundOff}) {
     for (std::uint8_t status = 0xB0; status < 0xC0; ++status) performer_->send({status, controller, 0});
   }
@@ -210,6 +221,17 @@ void Session::save_as(const std::string& name) {
   source_ = name;
   adopted_name_.clear();
   tell({"saved " + short_path(user_file(name))});
+}
+
+void Session::forget_file() {
+  if (has_file()) {
+    adopted_name_ = title();
+    history.mark_unsaved();
+  }
+  const std::vector<PresetSummary> presets = library_.list();
+  const auto like = std::ranges::find_if(
+      presets, [this](const PresetSummary& each) { return each.is_shipped && each.kind == kind(); });
+  if (like != presets.end()) source_ = like->name;
 }
 
 void Session::rescue_edits() {

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <cmath>
 #include <deque>
 #include <functional>
 #include <optional>
@@ -62,6 +63,12 @@ class Session {
   void save_as(const std::string& name);
   std::filesystem::path user_file(const std::string& name) const;
 
+  /// For when the file of source() has got another name.
+  void follow_rename(const std::string& name) { source_ = name; }
+
+  /// For when it is gone. The draft plays on unsaved, and source() becomes a shipped preset of the same kind.
+  void forget_file();
+
   /// For when there is nobody to ask: saves any unsaved edits under new names.
   void rescue_edits();
 
@@ -81,6 +88,12 @@ class Session {
   /// Plays a message from keys and pedals on the screen.
   void play(MidiMessage message);
   void silence();
+
+  /// The latest value that a keyboard or the screen has sent.
+  int controller_value(int controller) const { return controller_values_.at(controller); }
+
+  /// Since a keyboard, and not the screen, last played. Infinite if none has.
+  double keyboard_silence_s() const;
 
   /// Whether the audio thread has run lately.
   bool is_running() const;
@@ -121,6 +134,8 @@ class Session {
   KeyboardProfile sounding_keyboard_;
   double sounding_volume_db_;
   std::optional<int> sounding_piece_;  ///< The number of the piece that a guitar is set up for.
+  std::array<std::uint8_t, 128> controller_values_{};
+  double sent_s_ = -HUGE_VAL, keyboard_heard_s_ = -HUGE_VAL;
   double turned_s_ = 0, ran_s_ = 0, clock_s_ = 0;
 
  public:

@@ -12,6 +12,6 @@ void toggle_recording(Workspace& workspace, Studio& studio, std::filesystem::pat
 void draw_record_button(Workspace& workspace, Studio& studio, Rect& bar);
 
 /// Cuts the state of the devices off the left of the status bar, and says whether it was clicked.
-bool draw_device_status(const Studio& studio, Rect& line);
+bool draw_device_status(const Studio& studio, const Session& session, Rect& line);
 
 }  // namespace aliquot::panel

@@ -1,6 +1,7 @@
 #pragma once
 
-#include "app/editor/ui/widgets.h"
+#include "app/editor/ui/menus.h"
+#include "app/standalone/device_names.h"
 #include "app/standalone/studio.h"
 
 namespace aliquot::panel {
@@ -8,8 +9,8 @@ namespace aliquot::panel {
 /// A menu of the devices that go in `direction`, which changes the system and device of `request`.
 inline void pick_audio_device(const Studio& studio, AudioRequest& request, Direction direction) {
   const auto name_of = [](const AudioDevice& device) -> std::string {
-    if (device.name.empty()) return device.api.empty() ? "Automatic" : device.api;
-    return device.api.empty() ? device.name : device.api + ": " + device.name;
+    if (device.name.empty()) return device.api.empty() ? "Automatic" : system_label(device.api);
+    return device.api.empty() ? device.name : system_label(device.api) + ": " + device.name;
   };
   std::vector<AudioDevice> devices(1);
   for (const AudioDevice& device : studio.devices.audio_devices) {

@@ -28,12 +28,13 @@ class DevicesView final : public View {
   void on_shown() override { studio_.keeper().list_devices(); }
 
   void draw(Rect area) override {
-    const float width = (area.width - 2 * kGap) / 3;
-    draw_audio(area.cut_left(width, kGap));
-    Rect middle = area.cut_left(width, kGap);
-    draw_display(middle.cut_bottom(78, kGap));
-    draw_midi(middle);
-    draw_log(area);
+    Rect top = area.cut_top(std::max(240.0F, std::round(0.5F * area.height)), kGap);
+    draw_audio(column_of(top, 0, 2));
+    top = column_of(top, 1, 2);
+    draw_display(top.cut_bottom(Card::kFrameHeight + kControlHeight + 2, kGap));
+    draw_midi(top);
+    draw_audio_state(column_of(area, 0, 2));
+    draw_log(column_of(area, 1, 2));
   }
 
  private:
@@ -41,24 +42,28 @@ class DevicesView final : public View {
     const Card card("Audio output", area);
     AudioRequest& request = studio_.request.output;
     const std::optional<AudioFormat>& output = studio_.devices.output;
+    const Spread spread(4, 4 * kControlHeight);
     pick_audio_device(studio_, request, Direction::kOutput);
     const bool is_jack = output && output->api == "jack";
     int rate_hz = is_jack ? output->rate_hz : request.rate_hz,
         frames = is_jack ? output->buffer_frames : request.buffer_frames;
-    ImGui::BeginDisabled(is_jack);
-    pick_number(
-        "Sample rate", is_jack ? rate_hz : request.rate_hz, {44100, 48000, 88200, 96000, 176400, 192000},
-        [](int hz) { return fmt::format("{} Hz", hz); }, "Higher rates cost more CPU. JACK sets its own.");
-    pick_number(
-        "Buffer", is_jack ? frames : request.buffer_frames, {32, 64, 128, 256, 512, 1024, 2048},
-        [&](int size) { return fmt::format("{} frames, {:.1f} ms", size, 1000.0 * size / rate_hz); },
-        "Smaller answers sooner; larger is safer from dropouts. JACK sets its own.");
-    ImGui::EndDisabled();
+    {
+      const Disabled disabled(is_jack, "JACK sets its own.");
+      pick_number(
+          "Sample rate", is_jack ? rate_hz : request.rate_hz, {44100, 48000, 88200, 96000, 176400, 192000},
+          [](int hz) { return fmt::format("{} Hz", hz); }, "Higher rates cost more CPU.");
+      pick_number(
+          "Buffer", is_jack ? frames : request.buffer_frames, {32, 64, 128, 256, 512, 1024, 2048},
+          [&](int size) { return fmt::format("{} frames, {:.1f} ms", size, 1000.0 * size / rate_hz); },
+          "Smaller answers sooner; larger is safer from dropouts.");
+    }
     if (button("Look for devices again", "Refresh the list, after plugging something in", Look::kPlain, -1))
       on_shown();
+  }
 
-    ImGui::Spacing();
-    heading("Now");
+  void draw_audio_state(Rect area) {
+    const Card card("Audio now", area);
+    const std::optional<AudioFormat>& output = studio_.devices.output;
     if (!output) {
       paragraph(studio_.devices.has_tried ? as_sentence(studio_.devices.output_problem) : "Opening…",
                 colour::kAlarm);
@@ -68,28 +73,32 @@ class DevicesView final : public View {
           "and rendering work without one.");
       return;
     }
-    fact("Device", output->api + ": " + output->device);
+    const Spread spread(5, 5 * 18);
+    fact("Device", system_label(output->api) + ": " + output->device);
     fact("Latency", fmt::format("{:.1f} ms, plus the device's own", 1000 * output->latency_s));
     fact("Format", fmt::format("{} Hz, {} frames", output->rate_hz, output->buffer_frames));
     fact("CPU load", fmt::format("{:.0f}% of one core", 100 * workspace_.meters.load));
-    fact("Dropouts", std::to_string(workspace_.meters.dropouts));
-    if (workspace_.meters.dropouts > 0) paragraph("If you hear clicks, choose a larger buffer.");
+    fact("Dropouts",
+         workspace_.meters.dropouts == 0
+             ? "None"
+             : fmt::format("{}. If you hear clicks, choose a larger buffer.", workspace_.meters.dropouts));
   }
 
   void draw_midi(Rect area) {
     const Card card("MIDI input", area);
     std::string& filter = studio_.request.midi_port;
     std::vector<std::string> names = {"Every keyboard"};
-    for (const MidiPort& port : studio_.devices.midi_ports) names.push_back(port.name);
+    for (const MidiPort& port : studio_.devices.midi_ports) names.push_back(lasting_port_name(port.name));
     if (const auto picked = picker("Listen to", filter.empty() ? names[0] : filter, names,
                                    "Keyboards are picked up when they are plugged in")) {
       filter = *picked == 0 ? "" : names[*picked];
     }
+    const Region list("ports", remaining_area());
     for (const MidiPort& port : studio_.devices.midi_ports) {
       const Rect line = take_strip(18);
       ImGui::GetWindowDrawList()->AddCircleFilled({line.x + 5, line.centre().y}, 4,
                                                   port.is_open ? colour::kVerdigris : colour::kHovered);
-      draw_text({line.x + 18, line.centre().y}, port.api + ": " + port.name,
+      draw_text({line.x + 18, line.centre().y}, system_label(port.api) + ": " + port.name,
                 port.is_open ? colour::kIvory : colour::kMuted, Font::kBody, {0, 0.5F}, line.width - 18);
       tooltip(port.is_open ? "Listening" : "Not listening");
     }
@@ -97,7 +106,8 @@ class DevicesView final : public View {
       paragraph("Neither the ALSA sequencer nor JACK is running, so no MIDI keyboard can be heard.",
                 colour::kAlarm);
     } else {
-      if (studio_.devices.midi_ports.empty()) paragraph("No keyboard is plugged in.", colour::kIvory);
+      if (std::ranges::none_of(studio_.devices.midi_ports, is_keyboard))
+        paragraph("No keyboard is plugged in.", colour::kIvory);
       paragraph("Other programs can connect to aliquot-midi:in.");
     }
     if (workspace_.session.last_velocity)
@@ -107,13 +117,15 @@ class DevicesView final : public View {
   void draw_display(Rect area) {
     const Card card("Display", area);
     pick_number(
-        "Zoom", workspace_.settings.zoom_percent, {75, 100, 125, 150, 200, 300},
+        "Zoom", workspace_.settings.zoom_percent,
+        {EditorSettings::kZoomSteps.begin(), EditorSettings::kZoomSteps.end()},
         [](int percent) { return fmt::format("{}%", percent); },
-        "On top of the display's own scale, as far as the window has room");
+        "Larger or smaller controls, as far as the window has room (Ctrl and + or −)");
   }
 
   void draw_log(Rect area) {
     const Card card("What has happened", area);
+    const Region log("log", remaining_area());
     for (const auto& [notice, time_s] : workspace_.session.messages) {
       paragraph(as_sentence(notice.text), notice.is_error ? colour::kAlarm : colour::kMuted);
     }

@@ -17,7 +17,6 @@ constexpr float kLowestTrigger = 0.003F;
 constexpr float kTriggerOverNoise = 8;
 constexpr float kEndOverNoise = 2;
 constexpr float kEndUnderPeak = 0.001F;
-constexpr float kClipLevel = 0.999F;
 
 }  // namespace
 
@@ -70,7 +69,7 @@ std::optional<NoteRecorder::Note> NoteRecorder::follow(float level) {
   quiet_s_ = level <= quiet_level ? quiet_s_ + kSliceS : 0;
   switch (phase_) {
     case Phase::kMeasuringNoise:
-      // The latest half only: a device may start with silence or a thump.
+      // Only the second half counts, since a device may start with silence or a thump.
       noise_ = phase_s_ < kNoiseMeasuringS / 2 ? level : std::min(noise_, level);
       if (phase_s_ >= kNoiseMeasuringS) enter(Phase::kWaitingForQuiet);
       break;
@@ -90,7 +89,7 @@ std::optional<NoteRecorder::Note> NoteRecorder::follow(float level) {
       }
       ++index_;
       enter(quiet_s_ >= kQuietS ? Phase::kWaitingForNote : Phase::kWaitingForQuiet);
-      return Note{prompts_[index_ - 1], heard_, peak_ >= kClipLevel};
+      return Note{prompts_[index_ - 1], heard_};
     case Phase::kDone:
       break;
   }

@@ -18,7 +18,6 @@ class NoteRecorder {
   struct Note {
     Prompt prompt;
     Audio audio;
-    bool is_clipped = false;
   };
   enum class Phase { kMeasuringNoise, kWaitingForNote, kRecording, kWaitingForQuiet, kDone };
 
@@ -31,6 +30,10 @@ class NoteRecorder {
 
   /// Drops the note in progress, and moves by some prompts.
   void step(int prompts);
+
+  /// While a note is being recorded: what there is of it, and how long since it began.
+  const Audio& note_so_far() const { return heard_; }
+  double phase_s() const { return phase_s_; }
 
   Phase phase() const { return phase_; }
   const Prompt& prompt() const { return prompts_[std::min(index_, prompts_.size() - 1)]; }

@@ -18,7 +18,7 @@ void add_devices_and_takes(Editor& editor, Studio& studio) {
   HostParts& host = workspace.host;
   host.draw_in_top_bar = [&](Rect& bar) { draw_record_button(workspace, studio, bar); };
   host.draw_in_status_bar = [&](Rect& line) {
-    if (draw_device_status(studio, line)) editor.show("Devices");
+    if (draw_device_status(studio, workspace.session, line)) editor.show("Devices");
   };
   host.record_notes = [&](InstrumentKind kind) {
     return std::make_unique<RecordingCard>(workspace, studio, kind);

@@ -15,6 +15,9 @@ const std::vector<std::string> kSpacingNames = {"Every octave", "Every half octa
 constexpr std::array kSpacings = {12, 6, 3};
 const std::vector<std::string> kStrengthNames = {"Medium only", "Soft, medium and loud"};
 
+/// Enough of a note to tell its pitch.
+constexpr double kFirstCheckS = 0.5;
+
 /// A channel this much weaker than the other has no microphone.
 constexpr float kUnusedChannelShare = 0.03F;
 
@@ -63,7 +66,23 @@ void RecordingCard::update() {
   level_ = std::max(0.8F * level_, peak_of(input.channels[0], input.channels[1]));
   if (!studio_.devices.input || !recorder_) return;
   input.rate_hz = studio_.devices.input->rate_hz;
-  for (NoteRecorder::Note& note : recorder_->hear(input)) save(std::move(note));
+  for (NoteRecorder::Note& note : recorder_->hear(input)) judge(std::move(note));
+  if (recorder_->phase() != NoteRecorder::Phase::kRecording) {
+    has_checked_ringing_note_ = false;
+  } else if (recorder_->phase_s() >= kFirstCheckS && !std::exchange(has_checked_ringing_note_, true)) {
+    const int key = recorder_->prompt().key;
+    check_ = check_note(recorder_->note_so_far(), key, /*has_ended=*/false);
+    refused_.reset();
+    remark_ = check_->advice(key);
+  }
+}
+
+void RecordingCard::judge(NoteRecorder::Note note) {
+  check_ = check_note(note.audio, note.prompt.key, /*has_ended=*/true);
+  if (check_->fault == NoteCheck::Fault::kNone) return save(std::move(note));
+  remark_ = check_->advice(note.prompt.key);
+  refused_ = std::move(note);
+  recorder_->step(-1);
 }
 
 void RecordingCard::save(NoteRecorder::Note note) {
@@ -73,9 +92,10 @@ void RecordingCard::save(NoteRecorder::Note note) {
   const std::string name = key_name(note.prompt.key) + " " + note.prompt.strength;
   std::filesystem::create_directories(folder_);
   write_sound_file(folder_ / (name + ".wav"), note.audio, SampleFormat::kInt24);
-  remark_ = note.is_clipped ? name + " clipped. Turn the input down and press Back."
-                            : fmt::format("{} is saved: {:.1f} s, peak {:.0f} dBFS.", name,
-                                          note.audio.seconds(), 20 * std::log10(peak));
+  remark_ = fmt::format("{} {} is saved: {:.1f} s.", note_label(note.prompt.key), note.prompt.strength,
+                        note.audio.seconds());
+  refused_.reset();
+  if (check_) check_->fault = NoteCheck::Fault::kNone;
 }
 
 bool RecordingCard::draw(Rect area) {
@@ -88,35 +108,53 @@ bool RecordingCard::draw(Rect area) {
   Rect meter = rest.cut_bottom(16);
   draw_text({meter.x, meter.centre().y}, "Input", colour::kMuted, Font::kSmall);
   meter.cut_left(44);
-  hot_area("input level", meter);
+  hot_area("Input level", meter);
   tooltip("From −60 to 0 dBFS. Your loudest note should stay out of the red.");
   draw_level_bar(meter.inset(0, 5), level_);
 
-  ImGui::SetCursorScreenPos(foot.min());
-  if (!recorder_) {
-    if (button("Start", "Begin the prompts", enabled_if(studio_.devices.input.has_value(), Look::kPrimary),
-               100)) {
-      recorder_.emplace(keys_to_record(kind_, kSpacings[spacing_]),
-                        strengths_ == 0 ? std::vector<std::string>{"medium"}
-                                        : std::vector<std::string>{"soft", "medium", "loud"});
-    }
-    ImGui::SameLine();
-    return button("Cancel", "Close the input");
+  if (recorder_) {
+    const bool is_finished =
+        button_in(column_of(foot, 3, 4, 8), "Finish", "Use the notes recorded so far", Look::kPrimary);
+    draw_prompt_buttons(foot);
+    return is_finished;
   }
-  if (button("Back", "Record the previous note again", enabled_if(recorder_->index() > 0), 100))
-    recorder_->step(-1);
-  ImGui::SameLine();
-  if (button("Skip", "Leave this note out", enabled_if(recorder_->index() < recorder_->count()), 100))
-    recorder_->step(1);
-  ImGui::SameLine();
-  return button("Finish", "Use the notes recorded so far", Look::kPrimary, -1);
+  if (button_in(column_of(foot, 0, 4, 8), "Start", "Begin the prompts",
+                disabled_if(!studio_.devices.input, "No audio input is open.", Look::kPrimary))) {
+    recorder_.emplace(keys_to_record(kind_, kSpacings[spacing_]),
+                      strengths_ == 0 ? std::vector<std::string>{"medium"}
+                                      : std::vector<std::string>{"soft", "medium", "loud"});
+  }
+  return button_in(column_of(foot, 1, 4, 8), "Cancel", "Close the input");
+}
+
+void RecordingCard::draw_prompt_buttons(Rect line) {
+  const auto step = [this](int prompts) {
+    recorder_->step(prompts);
+    refused_.reset();
+    check_.reset();
+    remark_.clear();
+  };
+  if (button_in(column_of(line, 0, 4, 8), "Back", "Record the previous note again",
+                disabled_if(recorder_->index() == 0, "This is the first note.")))
+    step(-1);
+  if (button_in(column_of(line, 1, 4, 8), "Skip", "Leave this note out",
+                disabled_if(recorder_->index() >= recorder_->count(), "There are no more notes.")))
+    step(1);
+  if (button_in(
+          column_of(line, 2, 4, 8), "Keep it",
+          "Save the last note although it was refused, as for an instrument that is tuned far from 440 Hz",
+          disabled_if(!refused_, "No note has been refused."))) {
+    workspace_.session.attempt([this] {
+      save(*refused_);
+      recorder_->step(1);
+    });
+  }
 }
 
 void RecordingCard::draw_choices() {
   paragraph(
       "Put a microphone about a metre from the instrument, in a quiet room. You are asked for one note at a "
-      "time, and "
-      "each is saved in the takes folder.");
+      "time, and each is saved in the takes folder.");
   pick_audio_device(studio_, *studio_.request.input, Direction::kInput);
   spacing_ = picker("Keys", kSpacingNames[spacing_], kSpacingNames, "More keys take longer and sound truer")
                  .value_or(spacing_);
@@ -128,7 +166,8 @@ void RecordingCard::draw_choices() {
 void RecordingCard::draw_prompt() {
   const NoteRecorder::Prompt& prompt = recorder_->prompt();
   const NoteRecorder::Phase phase = recorder_->phase();
-  const Rect stage = take_strip(150);
+  Rect stage = take_strip(std::max(remaining_area().height - 130, 190.0F));
+  stage = stage.inset(0, std::floor((stage.height - 190) / 2));
   const ImU32 tint = phase == NoteRecorder::Phase::kRecording        ? colour::kAlarm
                      : phase == NoteRecorder::Phase::kWaitingForNote ? colour::kBrass
                                                                      : colour::kMuted;
@@ -141,8 +180,17 @@ void RecordingCard::draw_prompt() {
               {0.5F, 0.5F});
     workspace_.marked_key = prompt.key;
   }
-  draw_text({x, stage.y + 112}, instruction_for(phase, kind_), colour::kIvory, Font::kBody, {0.5F, 0.5F});
-  paragraph(remark_);
+  const bool is_hopeless =
+      phase == NoteRecorder::Phase::kRecording && has_checked_ringing_note_ && !remark_.empty();
+  draw_text({x, stage.y + 112},
+            instruction_for(is_hopeless ? NoteRecorder::Phase::kWaitingForQuiet : phase, kind_),
+            colour::kIvory, Font::kBody, {0.5F, 0.5F});
+  const bool is_faulty = check_ && check_->fault != NoteCheck::Fault::kNone;
+  if (check_)
+    draw_text({x, stage.y + 150}, "Heard: " + check_->heard(),
+              is_faulty ? colour::kAlarm : colour::kVerdigris, Font::kStrong, {0.5F, 0.5F});
+  draw_text({x, stage.y + 176}, remark_, is_faulty ? colour::kAlarm : colour::kMuted, Font::kBody,
+            {0.5F, 0.5F}, stage.width);
 }
 
 }  // namespace aliquot::panel

@@ -1,6 +1,7 @@
 #pragma once
 
 #include "app/editor/state/workspace.h"
+#include "app/standalone/note_check.h"
 #include "app/standalone/note_recorder.h"
 #include "app/standalone/studio.h"
 
@@ -13,7 +14,7 @@ class RecordingCard final : public NoteRecording {
   RecordingCard(Workspace& workspace, Studio& studio, InstrumentKind kind);
   ~RecordingCard() override;
 
-  /// Saves each note as it ends.
+  /// Saves each good note as it ends, and asks again for any other.
   void update() override;
 
   bool draw(Rect area) override;
@@ -23,6 +24,8 @@ class RecordingCard final : public NoteRecording {
  private:
   void draw_choices();
   void draw_prompt();
+  void draw_prompt_buttons(Rect line);
+  void judge(NoteRecorder::Note note);
   void save(NoteRecorder::Note note);
 
   Workspace& workspace_;
@@ -32,6 +35,9 @@ class RecordingCard final : public NoteRecording {
   std::size_t spacing_ = 1, strengths_ = 1;
   std::optional<NoteRecorder> recorder_;
   float level_ = 0;
+  std::optional<NoteCheck> check_;  ///< Of the note that is ringing, or else of the last.
+  bool has_checked_ringing_note_ = false;
+  std::optional<NoteRecorder::Note> refused_;
   std::string remark_;
 };
 

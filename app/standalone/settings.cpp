@@ -56,6 +56,9 @@ Settings read_settings(const YamlNode& root) {
       settings.player.learned[link.integer(0, 127)] = *parameter;
   }
   settings.player.keyboard = read_keyboard(root["keyboard"]);
+  settings.player.volume_db = root["volume_db"].number_or(0, kOffDb, info(Parameter::kVolumeDb).maximum);
+  for (const YamlNode& item : root["recent_pieces"].items(EditorSettings::kMostRecentPieces))
+    settings.editor.recent_pieces.emplace_back(item["file"].text());
   read_integer(root["beats_per_minute"], settings.player.metronome.beats_per_minute, 30, 240);
   read_integer(root["beats_per_bar"], settings.player.metronome.beats_per_bar, 1, 12);
   read_integer(root["metronome_db"], settings.player.metronome.level_db, -40, 0);
@@ -82,6 +85,14 @@ std::string to_yaml(const Settings& settings) {
     writer.number(info(parameter).name, controller);
   writer.end();
   write_keyboard(writer, settings.player.keyboard);
+  writer.number("volume_db", settings.player.volume_db);
+  writer.begin_list("recent_pieces");
+  for (const std::filesystem::path& file : settings.editor.recent_pieces) {
+    writer.begin_item();
+    writer.text("file", file.string());
+    writer.end();
+  }
+  writer.end();
   writer.number("beats_per_minute", settings.player.metronome.beats_per_minute);
   writer.number("beats_per_bar", settings.player.metronome.beats_per_bar);
   writer.number("metronome_db", settings.player.metronome.level_db);

@@ -3,10 +3,13 @@
 #include <GLFW/glfw3.h>
 
 #include <backends/imgui_impl_opengl3.h>
+#include <fmt/core.h>
 #include <imgui.h>
 
 #include <algorithm>
 #include <cmath>
+#include <cstdlib>
+#include <fstream>
 #include <string_view>
 #include <utility>
 
@@ -81,6 +84,10 @@ Window::Window(Editor& editor, int width_points, int height_points) : editor_(ed
   io.SetClipboardTextFn = [](void*, const char* text) { glfwSetClipboardString(nullptr, text); };
   ImGui_ImplOpenGL3_Init("#version 120");
   install_callbacks();
+  if (const char* file = std::getenv("ALIQUOT_LANDMARKS")) {
+    landmarks_file_ = file;
+    editor_.keep_landmarks();
+  }
 }
 
 Window::~Window() {
@@ -178,14 +185,31 @@ void Window::paint() {
   const double now_s = glfwGetTime();
   ImDrawData& picture = editor_.draw(now_s - std::exchange(drawn_s_, now_s));
   const std::size_t hash = hash_of(picture);
-  if (hash == painted_hash_ || glfwGetWindowAttrib(window_, GLFW_ICONIFIED) != 0) return;
-  painted_hash_ = hash;
-  painted_s_ = now_s;
-  const ImVec4 background = ImGui::ColorConvertU32ToFloat4(colour::kCase);
-  glClearColor(background.x, background.y, background.z, 1);
-  glClear(GL_COLOR_BUFFER_BIT);
-  ImGui_ImplOpenGL3_RenderDrawData(&picture);
-  glfwSwapBuffers(window_);
+  if (hash != painted_hash_ && glfwGetWindowAttrib(window_, GLFW_ICONIFIED) == 0) {
+    painted_hash_ = hash;
+    painted_s_ = now_s;
+    const ImVec4 background = ImGui::ColorConvertU32ToFloat4(colour::kCase);
+    glClearColor(background.x, background.y, background.z, 1);
+    glClear(GL_COLOR_BUFFER_BIT);
+    ImGui_ImplOpenGL3_RenderDrawData(&picture);
+    glfwSwapBuffers(window_);
+  }
+  if (!landmarks_file_.empty()) publish_landmarks(surface.width_px, surface.height_px);
+}
+
+// A line each: the kind, the area in pixels, and the name. The window itself comes first.
+void Window::publish_landmarks(int width_px, int height_px) {
+  const float scale = editor_.pixels_per_point();
+  std::string text = fmt::format("text 0 0 {0} {1} Window {0}x{1} at {2:.2f}\n", width_px, height_px, scale);
+  for (auto [kind, name, area, is_cut] : editor_.landmarks()) {
+    std::ranges::replace(name, '\n', ' ');
+    text += fmt::format("{} {:.0f} {:.0f} {:.0f} {:.0f} {}\n",
+                        std::array{"control", "disabled", "text"}[static_cast<int>(kind)], scale * area.x,
+                        scale * area.y, scale * area.width, scale * area.height, name);
+  }
+  if (std::exchange(published_landmarks_, text) == text) return;
+  std::ofstream(landmarks_file_ + ".new") << text;
+  std::rename((landmarks_file_ + ".new").c_str(), landmarks_file_.c_str());
 }
 
 void Window::set_title(const std::string& title) {

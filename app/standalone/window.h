@@ -15,7 +15,8 @@ class NoDisplay : public std::runtime_error {
   using std::runtime_error::runtime_error;
 };
 
-/// A GLFW window that shows an editor and passes it the mouse and keys.
+/// A GLFW window that shows an editor and passes it the mouse and keys. For tests, it keeps a list of its
+/// controls and texts in the file that $ALIQUOT_LANDMARKS names.
 class Window {
  public:
   /// This comes first. It and the constructor throw NoDisplay.
@@ -40,12 +41,13 @@ class Window {
  private:
   void install_callbacks();
   void pass_on_key(int key, int scancode, int action, int modifiers);
+  void publish_landmarks(int width_px, int height_px);
   float pixels_per_unit() const;
   float display_scale() const;
 
   Editor& editor_;
   GLFWwindow* window_ = nullptr;
-  std::string title_;
+  std::string title_, landmarks_file_, published_landmarks_;
   bool wants_to_close_ = false;
   std::size_t painted_hash_ = 0;
   double woken_s_ = 0, drawn_s_ = 0, painted_s_ = 0;

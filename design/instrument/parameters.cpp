@@ -99,7 +99,7 @@ std::vector<ParameterInfo> make_table() {
     {kCapo, "capo", "Capo", "Tuning", "frets", 0, 12, 0, kInteger, kGuitar, kWhole,
      "The fret at which the open strings are stopped. Notes keep their pitch."},
 
-    {kStringChannels, "string_channels", "Channel per string", "Playing", "", 0, 3, 0, kChoice, kGuitar, kWhole,
+    {kStringChannels, "string_channels", "String channels", "Playing", "", 0, 3, 0, kChoice, kGuitar, kWhole,
      "Whether six MIDI channels stand for the six strings, and which string comes first. With auto, a file's notes decide.",
      {"auto", "off", "high-first", "low-first"}},
     {kFirstStringChannel, "first_string_channel", "First channel", "Playing", "", 1, 11, 1, kInteger, kGuitar, kWhole,

@@ -5,7 +5,9 @@
 #include "app/editor/calibrate/calibrate_view.h"
 #include "app/editor/calibrate/note_table.h"
 #include "app/editor/calibrate/result_card.h"
+#include "app/editor/controls/names.h"
 #include "app/editor/state/actions.h"
+#include "app/editor/ui/menus.h"
 #include "app/media/sound_file.h"
 
 namespace aliquot::panel {
@@ -46,14 +48,14 @@ class CalibrateView final : public View {
   }
 
   void draw(Rect area) override {
-    const Rect left = area.cut_left(std::max(440.0F, 0.3F * area.width), kGap);
+    const Rect left = area.cut_left(std::round(std::max(430.0F, 0.38F * area.width)), kGap);
     if (!recording_) {
       draw_sources(left);
     } else if (recording_->draw(left)) {
       if (fs::exists(recording_->folder())) bench_.add_notes({recording_->folder()});
       recording_.reset();
     }
-    result_.draw(area, selected_ < bench_.notes.size() ? &bench_.notes[selected_] : nullptr);
+    result_.draw(area, selected_ < bench_.notes.size() ? &bench_.notes[selected_] : nullptr, base_kind());
   }
 
  private:
@@ -69,25 +71,15 @@ class CalibrateView final : public View {
     draw_source_buttons();
     Rect inside = remaining_area();
     const Rect foot = inside.cut_bottom(kControlHeight, kGap);
-    if (!bench_.notices.empty()) {
-      const Region notices("notices", inside.cut_bottom(50, 8));
-      ImGui::PushStyleVar(ImGuiStyleVar_ItemSpacing, {0, 2});
-      for (const std::string& notice : bench_.notices)
-        paragraph(as_sentence(notice), colour::kBrass, Font::kSmall);
-      ImGui::PopStyleVar();
-    }
     {
       const Region list("notes", inside);
       if (bench_.notes.empty()) {
-        paragraph(
-            "Drop a folder of single notes, an SFZ map or a long take on the window, or record your "
-            "instrument here.");
-        paragraph(
-            "A few notes across the range are enough; more notes and strengths come closer. The preset that "
-            "you start "
-            "from supplies the rest.");
+        draw_placeholder(
+            inside,
+            "Drop a folder of single notes, an SFZ map or a long take on the window.\n\nA few notes across "
+            "the range are enough. The preset that you start from supplies the rest.");
       } else {
-        draw_note_table(bench_.notes, selected_, !bench_.job.is_running());
+        draw_note_table(bench_.notes, selected_, !bench_.job.is_running(), bench_.result() != nullptr);
       }
     }
     ImGui::SetCursorScreenPos(foot.min());
@@ -95,7 +87,7 @@ class CalibrateView final : public View {
   }
 
   void draw_source_buttons() {
-    const Look look = enabled_if(!bench_.job.is_running());
+    const Look look = disabled_if(bench_.job.is_running(), "Wait for the running work, or cancel it.");
     if (button("Add notes…", "A folder of notes, an SFZ map, a notes.csv or a sound file", look)) {
       browse(workspace_, "Choose recordings of notes",
              {{}, holds_notes, [this](const fs::path& input) { bench_.add_notes({input}); }, true});
@@ -109,9 +101,12 @@ class CalibrateView final : public View {
     if (button("Response…", "Fit the current instrument's body or string resonance to knocks", look))
       ask_for_response();
     ImGui::SameLine();
-    if (button("Clear", "Empty the list. No file is touched.", enabled_if(!bench_.notes.empty(), look), -1)) {
-      bench_.notes.clear();
-      bench_.notices.clear();
+    if (button("Clear", "Empty the list. No file is touched.",
+               look.unless(bench_.notes.empty(), "The list is empty."), -1)) {
+      if (!bench_.has_unadopted_result()) return bench_.clear();
+      workspace_.dialogs.open(
+          "Clear the list?", Question{work_in_progress(),
+                                      {{"Clear it", "The calibration is lost", [this] { bench_.clear(); }}}});
     }
   }
 
@@ -137,21 +132,25 @@ class CalibrateView final : public View {
   }
 
   void draw_start(Rect line) {
-    const Rect start = line.cut_right(110, 8);
+    const Rect start = line.cut_right(124, 8);
     {
       const Region region("base", line);
       std::vector<std::string> names;
-      for (const PresetSummary& preset : workspace_.presets) names.push_back(preset.name);
+      std::string current = fs::path(base()).filename();
+      for (const PresetSummary& preset : workspace_.presets) {
+        names.push_back(preset_label(preset));
+        if (preset.name == base()) current = names.back();
+      }
       if (const auto picked =
-              picker("Start from", fs::path(base()).filename(), names,
+              picker("Start from", current, names,
                      "A preset of the same kind, which supplies what the recordings cannot")) {
-        base_ = names[*picked];
+        base_ = workspace_.presets[*picked].name;
       }
     }
     ImGui::SetCursorScreenPos(start.min());
     const bool has_notes = std::ranges::any_of(bench_.notes, &Workbench::Note::is_used);
-    if (button("Calibrate", "Fit an instrument to the ticked notes. You can go on playing meanwhile.",
-               enabled_if(has_notes, Look::kPrimary), start.width)) {
+    if (button("Calibrate now", "Fit an instrument to the ticked notes. You can go on playing meanwhile.",
+               disabled_if(!has_notes, "Add or record some notes first.", Look::kPrimary), start.width)) {
       bench_.calibrate(base());
     }
   }

@@ -81,8 +81,8 @@ std::vector<const NoteDescription*> described_notes(const Preset& preset) {
 }
 
 Chart decay_chart(const NoteDescription& note, std::span<const DecayPoint> measured) {
-  Chart::Trace partials{measured.empty() ? "" : "measured", colour::kIvory, true};
-  Chart::Trace polynomial{"polynomial", colour::kBrass}, filter{"loop filter", colour::kVerdigris, true};
+  Chart::Trace partials{measured.empty() ? "" : "heard", colour::kIvory, true};
+  Chart::Trace polynomial{"fit", colour::kBrass}, filter{"filter", colour::kVerdigris, true};
   double highest_hz = std::max(measured.empty() ? 6000.0 : 1500.0, 2.5 * note.frequency_hz);
   for (const DecayPoint& point : measured) {
     partials.points.push_back({point.frequency_hz, point.decay_rate});
@@ -105,7 +105,7 @@ Chart decay_chart(const NoteDescription& note, std::span<const DecayPoint> measu
 }
 
 Chart inharmonicity_chart(const Preset& preset, const KeySet& measured) {
-  return chart_by_key(preset, measured, {"Inharmonicity, ppm", 50, 500, Axis::Scale::kLogarithmic},
+  return chart_by_key(preset, measured, {"Stiffness, ppm", 50, 500, Axis::Scale::kLogarithmic},
                       [](const NoteDescription& note) { return std::max(1e6 * note.inharmonicity, 1.0); });
 }
 
@@ -130,7 +130,7 @@ Chart body_chart(const Body& body, const Response* target) {
   for (const Point& point : traces.back().points) top_db = std::max(top_db, point.y + 6);
   if (!std::isfinite(top_db)) top_db = 0;
   return {kFrequencyAxis,
-          {"Body, left channel, dB", top_db - (target != nullptr ? kTargetSpanDb : kBodySpanDb), top_db},
+          {"Body, left, dB", top_db - (target != nullptr ? kTargetSpanDb : kBodySpanDb), top_db},
           traces};
 }
 
@@ -144,6 +144,15 @@ Chart body_chart(const Body& body, const BodyTarget& target) {
   return chart;
 }
 
+Chart pedal_chart(const PedalResonance& pedal) {
+  Chart::Trace modes{"", colour::kVerdigris, true};
+  for (const PedalMode& mode : pedal.modes)
+    modes.points.push_back({mode.frequency_hz, kDecayRateTimesT60 / mode.decay_rate});
+  return {kFrequencyAxis,
+          fitted({"How long each mode rings, s", 1, 10, Axis::Scale::kLogarithmic}, {modes}),
+          {modes}};
+}
+
 Chart resonance_chart(const Preset& preset) {
   Chart::Trace modes{"", colour::kVerdigris, true};
   const auto add = [&](double frequency_hz, double decay_rate) {
@@ -152,9 +161,8 @@ Chart resonance_chart(const Preset& preset) {
   if (preset.kind == InstrumentKind::kGuitar) {
     for (const BridgeMode& mode : preset.bridge.value_or(Bridge{}).modes)
       add(mode.frequency_hz, kPi * mode.frequency_hz / mode.q);
-    return {kFrequencyAxis,
-            fitted({"Bridge modes: T60, s", 0.05, 0.5, Axis::Scale::kLogarithmic}, {modes}),
-            {modes}};
+    return {
+        kFrequencyAxis, fitted({"Bridge T60, s", 0.05, 0.5, Axis::Scale::kLogarithmic}, {modes}), {modes}};
   }
   const SympatheticModel bank = compile_piano_model(preset, kRateHz).sympathetic;
   const auto add_all = [&](const std::vector<Resonance>& resonances, double rate_hz) {
@@ -165,9 +173,7 @@ Chart resonance_chart(const Preset& preset) {
     add_all(key.high, kRateHz);
   }
   add_all(bank.duplex, kRateHz);
-  return {kFrequencyAxis,
-          fitted({"Sympathetic modes: T60, s", 1, 10, Axis::Scale::kLogarithmic}, {modes}),
-          {modes}};
+  return {kFrequencyAxis, fitted({"Sympathetic T60, s", 1, 10, Axis::Scale::kLogarithmic}, {modes}), {modes}};
 }
 
 }  // namespace aliquot::panel

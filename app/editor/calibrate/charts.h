@@ -43,6 +43,9 @@ Chart body_chart(const Body& body, const Response* target);
 /// A body against what a calibration found its notes to have in common.
 Chart body_chart(const Body& body, const BodyTarget& target);
 
+/// The modes that a pair of knocks has shown.
+Chart pedal_chart(const PedalResonance& pedal);
+
 /// A piano's sympathetic bank, or the modes of a guitar's bridge. It compiles the piano, which takes a while.
 Chart resonance_chart(const Preset& preset);
 

@@ -1,91 +1,103 @@
 #include "app/editor/calibrate/result_card.h"
-
-#include <algorithm>
-
-#include "app/editor/controls/keyboard_view.h"
+#include <fmt/core.h>
+#include "app/calibration/calibration_report.h"
+#include "app/editor/calibrate/next_notes.h"
 #include "app/editor/state/actions.h"
 
 namespace aliquot::panel {
 
-void ResultCard::follow_instrument() {
-  if (charted_ == workspace_.draft().base || charting_.is_running()) return;
-  charted_ = workspace_.draft().base;
-  charted_key_ = -1;
-  KeySet measured;
-  for (int key = 0; key < kMidiKeys; ++key) measured[key] = !bench_.measured_decays(key).empty();
-  inharmonicity_ = inharmonicity_chart(*charted_, measured);
-  tuning_ = tuning_chart(*charted_, measured);
-  charting_.start("", [this, preset = charted_](const Job::Progress&) {
-    return [this, body = body_chart(preset->body, nullptr), resonance = resonance_chart(*preset)] {
-      body_ = body;
-      resonance_ = resonance;
-    };
-  });
-}
-
-void ResultCard::follow_key(int key) {
-  const std::vector<const NoteDescription*> notes = described_notes(*charted_);
-  if (std::exchange(charted_key_, key) == key || notes.empty()) return;
-  const NoteDescription& note =
-      *std::ranges::min(notes, {}, [key](const NoteDescription* each) { return std::abs(each->key - key); });
-  decay_ = decay_chart(note, bench_.measured_decays(note.key));
-  decay_->y.label = "Decay of " + note_label(note.key) + ", 1/s";
-}
-
-void ResultCard::draw(Rect area, const Workbench::Note* selected) {
-  const auto& keys_down = workspace_.activity.key_down;
-  const auto played = std::ranges::find(keys_down, true);
-  const int played_key = played != keys_down.end() ? static_cast<int>(played - keys_down.begin())
-                         : charted_key_ < 0        ? 60
-                                                   : charted_key_;
-  workspace_.session.attempt([&] {
-    follow_instrument();
-    follow_key(selected != nullptr ? selected->source.key : played_key);
-  });
-
+void ResultCard::draw(Rect area, const Workbench::Note* selected, InstrumentKind kind) {
   const Card card("##result", area);
   Rect inside = remaining_area();
-  const Rect title = inside.cut_top(16, 10);
-  heading(workspace_.session.title());
-  draw_text({title.right(), title.y}, bench_.summary, colour::kIvory, Font::kSmall, {1, 0},
-            title.width - 200);
   draw_buttons(inside.cut_bottom(kControlHeight, kGap), selected);
+  shows_plots_ ? plots_.draw(inside, selected) : draw_summary(inside, kind);
+}
 
-  constexpr float kChartGap = 18;
-  const auto draw_chart = [](const std::optional<Chart>& chart, Rect place) {
-    if (chart) chart->draw(place);
-  };
-  Rect top = inside.cut_top((inside.height - kChartGap) / 2, kChartGap);
-  const float half = (top.width - kChartGap) / 2;
-  draw_chart(decay_, top.cut_left(half, kChartGap));
-  const Chart* fitted_body = bench_.fitted_body_chart();
-  fitted_body != nullptr ? fitted_body->draw(top) : draw_chart(body_, top);
-  const float third = (inside.width - 2 * kChartGap) / 3;
-  draw_chart(inharmonicity_, inside.cut_left(third, kChartGap));
-  draw_chart(tuning_, inside.cut_left(third, kChartGap));
-  draw_chart(resonance_, inside);
+void ResultCard::draw_summary(Rect area, InstrumentKind kind) {
+  const Calibration* result = bench_.result();
+  const Workbench::PartFit* part = bench_.part_fit();
+  if (result != nullptr) kind = result->preset.kind;
+  const NextNotes next = next_notes(bench_.notes, kind);
+  const Rect picture = area.cut_bottom(std::round(std::max(110.0F, area.height - text_height_ - kGap)), kGap);
+  if (result != nullptr || part == nullptr) {
+    draw_coverage(picture, kind, next.keys);
+  } else if (part->chart) {
+    part->chart->draw(picture);
+  }
+
+  const Region text("summary", area);
+  std::vector<std::string> notices = bench_.notices;
+  if (result != nullptr) {
+    draw_verdict(*result);
+    notices = result->notices;
+  } else if (part != nullptr) {
+    paragraph("Fitted to your knock", colour::kIvory, Font::kTitle);
+    paragraph(as_sentence(part->summary) + " Play it, and take it back with Ctrl+Z if you do not like it.");
+    notices = part->warnings;
+  } else if (bench_.notes.empty()) {
+    paragraph("Make it sound like yours", colour::kIvory, Font::kTitle);
+    paragraph(
+        "Record single notes of your instrument, each held until it has faded. Aliquot measures them, builds "
+        "an instrument, and tells you how close it came.");
+  } else {
+    paragraph("Ready to calibrate", colour::kIvory, Font::kTitle);
+    paragraph(
+        "Check the keys in the list, choose a preset of the same kind to start from, and press Calibrate.");
+  }
+  if (part == nullptr || result != nullptr) {
+    heading(bench_.notes.empty() ? "Start with" : "Record next");
+    paragraph(bench_.notes.empty() ? "The keys that are marked below, each soft and loud." : next.advice,
+              colour::kIvory);
+  }
+  for (const std::string& notice : notices) paragraph(as_sentence(notice), colour::kBrass, Font::kSmall);
+  text_height_ = ImGui::GetCursorPosY();
+}
+
+void ResultCard::draw_verdict(const Calibration& result) {
+  paragraph(fmt::format("Within {:.1f} dB of your recordings", mean_error_db(result)), colour::kIvory,
+            Font::kTitle);
+  paragraph(fmt::format("That is on the {} that it was fitted to. Keys between them are further off.",
+                        describe_takes(result)));
+}
+
+void ResultCard::draw_coverage(Rect area, InstrumentKind kind, const std::vector<int>& next_keys) {
+  const bool is_piano = kind == InstrumentKind::kPiano;
+  Plot plot(area, {"", is_piano ? 19.0 : 34.0, is_piano ? 113.0 : 90.0, Axis::Scale::kKeys},
+            {"Velocity by key", 0, 130});
+  std::vector<Point> recorded, wanted;
+  for (const Workbench::Note& note : bench_.notes) {
+    if (note.is_used) recorded.push_back({static_cast<double>(note.source.key), note.source.velocity});
+  }
+  for (const int key : next_keys)
+    wanted.insert(wanted.end(), {{static_cast<double>(key), 40}, {static_cast<double>(key), 100}});
+  if (!wanted.empty()) plot.dots(wanted, faded(colour::kVerdigris, 0.6F), "to record", 4);
+  if (!recorded.empty()) plot.dots(recorded, colour::kBrass, "recorded", 4);
 }
 
 void ResultCard::draw_buttons(Rect line, const Workbench::Note* selected) {
-  ImGui::SetCursorScreenPos(line.min());
-  const Look can_listen = enabled_if(selected != nullptr && workspace_.session.is_running());
-  if (button("Hear the recording", "Play the selected recording. Needs an audio output.", can_listen))
-    bench_.audition(*selected, false);
-  ImGui::SameLine();
-  if (button("Hear the model", "Play the same note on this instrument, dry and equally loud", can_listen))
-    bench_.audition(*selected, true);
-
-  const Rect last = line.cut_right(170);
-  ImGui::SetCursorScreenPos(last.min());
+  const Rect last = line.cut_right(140, 8);
   if (bench_.has_unadopted_result()) {
-    if (button("Use the result", "Switch to the instrument that has just been calibrated", Look::kPrimary,
-               last.width)) {
+    if (button_in(last, "Use the result", "Switch to the instrument that has just been calibrated",
+                  Look::kPrimary))
       workspace_.later([this] { bench_.adopt_result(); });
-    }
-  } else if (button("Save as a preset…", "Save this instrument to your preset folder (Ctrl+S)",
-                    enabled_if(workspace_.session.history.has_unsaved_edits(), Look::kPrimary), last.width)) {
+  } else if (button_in(last, "Save as a preset…", "Save this instrument to your preset folder (Ctrl+S)",
+                       disabled_if(!workspace_.session.history.has_unsaved_edits(),
+                                   "There is nothing new to save.", Look::kPrimary))) {
     workspace_.later([this] { save_draft(workspace_); });
   }
+  if (button_in(line.cut_left(62, 18), "Plots",
+                "Decay rates, body, inharmonicity, tuning and resonance of the instrument being played",
+                chosen_if(shows_plots_)))
+    shows_plots_ = !shows_plots_;
+  const Look look = disabled_if(selected == nullptr, "Select a recording first.")
+                        .unless(!workspace_.session.is_running(), workspace_.no_audio_reason());
+  if (button_in(line.cut_left(146, 6), "Hear the recording", "Play the selected recording", look) &&
+      selected != nullptr)
+    bench_.audition(*selected, false);
+  if (button_in(line.cut_left(126), "Hear the model",
+                "Play the same note on this instrument, dry and equally loud", look) &&
+      selected != nullptr)
+    bench_.audition(*selected, true);
 }
 
 }  // namespace aliquot::panel

@@ -1,30 +1,31 @@
 #pragma once
 
-#include "app/editor/calibrate/workbench.h"
+#include "app/editor/calibrate/instrument_plots.h"
 
 namespace aliquot::panel {
 
-/// Plots of the current instrument, with the buttons that audition and save it.
+/// How close a calibration came and what to record next, with the plots one click away.
 class ResultCard {
  public:
-  ResultCard(Workspace& workspace, Workbench& bench) : workspace_(workspace), bench_(bench) {}
+  ResultCard(Workspace& workspace, Workbench& bench)
+      : workspace_(workspace), bench_(bench), plots_(workspace, bench) {}
 
-  void update() { charting_.poll(); }
+  void update() { plots_.update(); }
 
-  /// `selected` may be null.
-  void draw(Rect area, const Workbench::Note* selected);
+  /// `selected` may be null. `kind` is that of the preset to start from.
+  void draw(Rect area, const Workbench::Note* selected, InstrumentKind kind);
 
  private:
-  void follow_instrument();
-  void follow_key(int key);
+  void draw_summary(Rect area, InstrumentKind kind);
+  void draw_verdict(const Calibration& result);
+  void draw_coverage(Rect area, InstrumentKind kind, const std::vector<int>& next_keys);
   void draw_buttons(Rect line, const Workbench::Note* selected);
 
   Workspace& workspace_;
   Workbench& bench_;
-  std::shared_ptr<const Preset> charted_;
-  int charted_key_ = -1;
-  std::optional<Chart> decay_, inharmonicity_, tuning_, body_, resonance_;
-  Job charting_;
+  InstrumentPlots plots_;
+  bool shows_plots_ = false;
+  float text_height_ = 0;  ///< In the last frame. The plot gets the rest.
 };
 
 }  // namespace aliquot::panel

@@ -64,46 +64,54 @@ void Workbench::calibrate(const std::string& base) {
       return true;
     };
     return [this, rows, calibration = aliquot::calibrate(sources, library.load(base), options)] {
-      result_ = calibration;
-      is_adopted_ = false;
-      Preset& preset = result_->preset;
-      if (!preset.credits.empty())
-        preset.credits = fmt::format("Based on '{}': {}", preset.name, preset.credits);
-      preset.name = name_;
-      preset.description = fmt::format("Calibrated from {} on {}",
-                                       counted(count_takes(calibration), "recorded note"), dated_name());
-      for (Note& note : notes) note.fit.reset();
-      for (const CalibratedKey& key : calibration.keys) {
-        for (const CalibratedTake& take : key.takes) notes[rows[take.source]].fit = take;
-      }
-      notices = calibration.notices;
-      summary = fmt::format("{}, matched within {:.1f} dB on average", describe_takes(calibration),
-                            mean_error_db(calibration));
-      workspace_.session.tell({"calibrated from " + summary});
-      if (!workspace_.session.history.has_unsaved_edits()) adopt_result();
+      take_result(calibration, rows);
     };
   });
 }
 
+void Workbench::take_result(Calibration calibration, const std::vector<std::size_t>& rows) {
+  Preset& preset = calibration.preset;
+  if (!preset.credits.empty()) preset.credits = fmt::format("Based on '{}': {}", preset.name, preset.credits);
+  preset.name = name_;
+  preset.description = fmt::format("Calibrated from {} on {}",
+                                   counted(count_takes(calibration), "recorded note"), dated_name());
+  for (Note& note : notes) note.fit.reset();
+  for (const CalibratedKey& key : calibration.keys) {
+    for (const CalibratedTake& take : key.takes) notes[rows[take.source]].fit = take;
+  }
+  workspace_.session.tell({"calibrated from " + describe_takes(calibration)});
+  result_ = std::move(calibration);
+  adopted_.reset();
+  result_body_chart_.reset();
+  if (!workspace_.session.history.has_unsaved_edits()) adopt_result();
+}
+
 void Workbench::adopt_result() {
   settle_edits(workspace_, [this] {
+    if (!result_) return;
     workspace_.session.adopt(result_->preset);
-    is_adopted_ = true;
-    if (result_->body_target) show_body_fit(body_chart(result_->preset.body, *result_->body_target));
+    adopted_ = workspace_.draft().base;
+    if (result_->body_target) result_body_chart_ = body_chart(adopted_->body, *result_->body_target);
   });
 }
 
-void Workbench::show_body_fit(Chart chart) {
-  body_chart_ = std::move(chart);
-  charted_modes_ = workspace_.draft().base->body.modes;
+void Workbench::clear() {
+  notes.clear();
+  notices.clear();
+  result_.reset();
+  adopted_.reset();
+  part_fit_.reset();
 }
 
-void Workbench::change_instrument(const std::function<void(Preset&)>& change) {
+void Workbench::change_instrument(const std::function<void(Preset&)>& change, PartFit fit) {
   workspace_.session.edit([&](Draft& draft) {
     Preset preset = *draft.base;
     change(preset);
     draft.base = std::make_shared<const Preset>(std::move(preset));
   });
+  fit.instrument = workspace_.draft().base;
+  workspace_.session.tell({fit.summary});
+  part_fit_ = std::move(fit);
 }
 
 void Workbench::fit_body(const fs::path& response) {
@@ -115,11 +123,12 @@ void Workbench::fit_body(const fs::path& response) {
     const Body body = design_body(target, options);
     progress("Fitting the body", 0.9);
     return [this, body, chart = body_chart(body, &target), warnings = target.warnings, response] {
-      change_instrument([&](Preset& preset) { install_body(preset, body); });
-      show_body_fit(chart);
-      notices = warnings;
-      summary = fmt::format("The body has {} modes from {}", body.modes.size(), response.filename().string());
-      workspace_.session.tell({summary});
+      change_instrument([&](Preset& preset) { install_body(preset, body); },
+                        {.summary = fmt::format("The body has {} modes from {}", body.modes.size(),
+                                                response.filename().string()),
+                         .warnings = warnings,
+                         .chart = chart,
+                         .is_body = true});
     };
   });
 }
@@ -130,9 +139,10 @@ void Workbench::fit_pedal(const fs::path& dampers_up, const fs::path& dampers_do
     return
         [this,
          pedal = aliquot::fit_pedal(read_response(dampers_up), read_response(dampers_down), options).pedal] {
-          change_instrument([&](Preset& preset) { install_pedal_resonance(preset, pedal); });
-          summary = fmt::format("The sympathetic bank has {} measured modes", pedal.modes.size());
-          workspace_.session.tell({summary});
+          change_instrument(
+              [&](Preset& preset) { install_pedal_resonance(preset, pedal); },
+              {.summary = fmt::format("The sympathetic bank has {} measured modes", pedal.modes.size()),
+               .chart = pedal_chart(pedal)});
         };
   });
 }
@@ -159,15 +169,21 @@ void Workbench::audition(const Note& note, bool plays_model) {
 }
 
 std::span<const DecayPoint> Workbench::measured_decays(int key) const {
-  if (!is_adopted_ || workspace_.draft().base->description != result_->preset.description) return {};
+  if (!plays_result()) return {};
   const auto found = std::ranges::find(result_->keys, key, &CalibratedKey::key);
   return found == result_->keys.end() ? std::span<const DecayPoint>() : found->decay_rates;
 }
 
-const Chart* Workbench::fitted_body_chart() const {
-  const bool is_current = std::ranges::equal(charted_modes_, workspace_.draft().base->body.modes, {},
-                                             &BodyMode::left, &BodyMode::left);
-  return body_chart_ && is_current ? &*body_chart_ : nullptr;
+const Calibration* Workbench::result() const {
+  return plays_result() || has_unadopted_result() ? &*result_ : nullptr;
 }
 
+const Workbench::PartFit* Workbench::part_fit() const {
+  return part_fit_ && part_fit_->instrument == workspace_.draft().base ? &*part_fit_ : nullptr;
+}
+
+const Chart* Workbench::fitted_body_chart() const {
+  if (const PartFit* fit = part_fit(); fit != nullptr && fit->is_body) return &fit->chart.value();
+  return plays_result() && result_body_chart_ ? &*result_body_chart_ : nullptr;
+}
 }  // namespace aliquot::panel

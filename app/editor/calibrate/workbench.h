@@ -15,7 +15,15 @@ class Workbench {
   struct Note {
     NoteSource source;
     bool is_used = true;
-    std::optional<CalibratedTake> fit{};
+    std::optional<CalibratedTake> fit{};  ///< It counts only while there is a result().
+  };
+
+  struct PartFit {
+    std::string summary;
+    std::vector<std::string> warnings{};
+    std::optional<Chart> chart{};
+    bool is_body = false;
+    std::shared_ptr<const Preset> instrument{};
   };
 
   explicit Workbench(Workspace& workspace) : workspace_(workspace) {}
@@ -29,9 +37,18 @@ class Workbench {
   /// Plays the recording, or the same note on the current instrument, at equal loudness.
   void audition(const Note& note, bool plays_model);
 
+  /// Empties the list, and forgets the calibration that came from it.
+  void clear();
+
   /// Makes the latest calibration the instrument that is played and edited.
   void adopt_result();
-  bool has_unadopted_result() const { return result_ && !is_adopted_; }
+  bool has_unadopted_result() const { return result_ && !adopted_; }
+
+  /// The latest calibration, while it waits to be adopted or is the instrument being played. Otherwise null.
+  const Calibration* result() const;
+
+  /// The latest fit to a knock, while its result is the instrument being played. Otherwise null.
+  const PartFit* part_fit() const;
 
   /// The measured decay rates of a key, if the current instrument came from the latest calibration.
   std::span<const DecayPoint> measured_decays(int key) const;
@@ -42,21 +59,20 @@ class Workbench {
   void update();
 
   std::vector<Note> notes;
-  std::vector<std::string> notices;
-  std::string summary;
+  std::vector<std::string> notices;  ///< From finding the notes.
   Job job;
 
  private:
-  void show_body_fit(Chart chart);
-  void change_instrument(const std::function<void(Preset&)>& change);
+  bool plays_result() const { return result_ && adopted_ == workspace_.draft().base; }
+  void take_result(Calibration calibration, const std::vector<std::size_t>& rows);
+  void change_instrument(const std::function<void(Preset&)>& change, PartFit fit);
 
   Workspace& workspace_;
   std::optional<Calibration> result_;
-  bool is_adopted_ = false;
+  std::shared_ptr<const Preset> adopted_;
+  std::optional<Chart> result_body_chart_;
   std::string name_ = "my-instrument";
-
-  std::optional<Chart> body_chart_;
-  std::vector<BodyMode> charted_modes_;
+  std::optional<PartFit> part_fit_;
 
   std::optional<Draft> auditioned_;
   std::shared_ptr<NotePlayer> player_;

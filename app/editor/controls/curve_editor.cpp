@@ -41,7 +41,7 @@ int move_handle(Curve& curve, int from, Point to) {
 
 std::optional<Curve> CurveEditor::edit(Plot& plot, const Curve& curve, const Curve& seed,
                                        const std::string& tip) {
-  hot_area("curve", plot.inside().inset(-kReach / 2, -kReach / 2));
+  hot_area("Curve", plot.inside().inset(-kReach / 2, -kReach / 2));
   tooltip(tip + "\n\nClick to add a point, drag to move it, and right-click to remove it.");
   const ImGuiIO& io = ImGui::GetIO();
   const Curve& shown = curve.empty() ? seed : curve;

@@ -3,12 +3,15 @@
 #include <algorithm>
 #include <cmath>
 
+#include "app/editor/controls/pedals.h"
+#include "app/editor/ui/ui_state.h"
+#include "design/compile/compile_guitar.h"
 #include "engine/guitar/guitar.h"
 
 namespace aliquot::panel {
 namespace {
 
-constexpr float kPedalsWidth = 84;
+constexpr float kPedalsWidth = 84, kSwitchesWidth = 246;
 constexpr float kFeltHeight = 4;
 constexpr int kWhiteKeys = 52;
 
@@ -26,6 +29,32 @@ std::optional<int> key_at(Rect keys, ImVec2 point) {
   return found;
 }
 
+/// The keys that the guitar's neck holds, as the keyboard must play them.
+std::pair<int, int> neck_range(const Workspace& workspace) {
+  const Voicing& voicing = workspace.session.sounding_voicing();
+  const auto [lowest, highest] = std::ranges::minmax(open_string_keys(voicing));
+  return {lowest + voicing.get_integer(Parameter::kCapo), highest + workspace.draft().base->guitar.frets};
+}
+
+/// Keys beyond a guitar's neck are grey, and those that make no sound are dark.
+ImU32 white_key_colour(const Workspace& workspace, int key) {
+  if (workspace.kind() == InstrumentKind::kPiano) return colour::kIvory;
+  if (key < kLowestGuitarKey || key > kHighestGuitarKey) return colour::kHovered;
+  const auto [lowest, highest] = neck_range(workspace);
+  return key < lowest || key > highest ? mixed(colour::kFaint, colour::kMuted, 0.6F) : colour::kIvory;
+}
+
+void draw_open_strings(const Workspace& workspace, Rect keys) {
+  const Voicing& voicing = workspace.session.sounding_voicing();
+  for (const int open_key : open_string_keys(voicing)) {
+    const int key = open_key + voicing.get_integer(Parameter::kCapo);
+    if (key < kLowestPianoKey) continue;
+    const Rect face = KeyboardView::key_rect(keys, key);
+    ImGui::GetWindowDrawList()->AddCircleFilled({face.centre().x, face.y + 0.72F * face.height}, 3,
+                                                mixed(colour::kBrass, colour::kFelt, 0.4F));
+  }
+}
+
 void draw_key(const Workspace& workspace, Rect keys, int key) {
   ImDrawList& canvas = *ImGui::GetWindowDrawList();
   const Activity& activity = workspace.activity;
@@ -38,11 +67,14 @@ void draw_key(const Workspace& workspace, Rect keys, int key) {
                          ImDrawFlags_RoundCornersBottom);
   } else {
     face.width -= 1;
-    canvas.AddRectFilled(face.min(), face.max(), is_down ? colour::kBrass : colour::kIvory, 3,
-                         ImDrawFlags_RoundCornersBottom);
+    canvas.AddRectFilled(face.min(), face.max(), is_down ? colour::kBrass : white_key_colour(workspace, key),
+                         3, ImDrawFlags_RoundCornersBottom);
     if (key % 12 == 0) {
-      draw_text({face.centre().x, face.bottom() - 3}, note_label(key), colour::kFaint, Font::kSmall,
-                {0.5F, 1});
+      // A narrow key has room for its octave alone.
+      const std::string name = note_label(key);
+      draw_text({face.centre().x, face.bottom() - 2},
+                text_width(name, Font::kSmall) <= face.width + 1 ? name : name.substr(1), colour::kControl,
+                Font::kSmall, {0.5F, 1});
     }
   }
 
@@ -57,7 +89,15 @@ void draw_key(const Workspace& workspace, Rect keys, int key) {
 
 void draw_felt(const Workspace& workspace, Rect keys) {
   ImDrawList& canvas = *ImGui::GetWindowDrawList();
-  canvas.AddRectFilled({keys.x, keys.y - kFeltHeight}, {keys.right() - 1, keys.y}, colour::kFelt);
+  if (workspace.kind() == InstrumentKind::kPiano) {
+    canvas.AddRectFilled({keys.x, keys.y - kFeltHeight}, {keys.right() - 1, keys.y}, colour::kFelt);
+  } else {
+    const auto [low, high] = neck_range(workspace);
+    canvas.AddRectFilled(
+        {KeyboardView::key_rect(keys, std::max(low, kLowestPianoKey)).x, keys.y - kFeltHeight},
+        {KeyboardView::key_rect(keys, std::min(high, kHighestPianoKey)).right(), keys.y - 1}, colour::kBrass);
+    draw_open_strings(workspace, keys);
+  }
   const int lowest = workspace.computer_keys.lowest_key();
   const Rect first = KeyboardView::key_rect(keys, std::max(lowest, kLowestPianoKey));
   const Rect last =
@@ -65,42 +105,7 @@ void draw_felt(const Workspace& workspace, Rect keys) {
   canvas.AddRectFilled({first.x, keys.bottom() + 2}, {last.right() - 1, keys.bottom() + 4}, colour::kFaint);
 }
 
-void draw_pedals(Workspace& workspace, Rect area) {
-  struct Lever {
-    Pedal pedal;
-    std::uint8_t controller;
-    const char* tip;
-  };
-  static constexpr std::array<Lever, 3> kLevers = {{
-      {Pedal::kSoft, 67, "Soft pedal. Click to latch it."},
-      {Pedal::kSostenuto, 66, "Sostenuto pedal: holds the notes that are down. Click to latch it."},
-      {Pedal::kSustain, 64, "Sustain pedal. Click to latch it, or hold the space bar."},
-  }};
-  ImDrawList& canvas = *ImGui::GetWindowDrawList();
-  draw_text({area.centre().x, area.bottom()}, "PEDALS", colour::kFaint, Font::kSmall, {0.5F, 1});
-  area.cut_bottom(20);
-  canvas.AddRectFilled(area.min(), {area.right(), area.y + 10}, colour::kControl, 3);
-  const float width = area.width / kLevers.size();
-  for (const Lever& lever : kLevers) {
-    const Rect slot = area.cut_left(width);
-    const float depth = workspace.activity.pedal_depth[static_cast<int>(lever.pedal)];
-    if (hot_area(lever.tip, slot))
-      workspace.session.play({0xB0, lever.controller, static_cast<std::uint8_t>(depth > 0.5F ? 0 : 127)});
-    tooltip(lever.tip);
-    const ImU32 metal = mixed(mixed(colour::kCard, colour::kBrass, ImGui::IsItemHovered() ? 0.45F : 0.3F),
-                              colour::kBrass, depth);
-    const float x = slot.centre().x, toe_y = slot.bottom() - 18 + 8 * depth;
-    canvas.AddQuadFilled({x - 4, slot.y + 8}, {x + 4, slot.y + 8}, {x + 9, toe_y}, {x - 9, toe_y}, metal);
-    canvas.AddCircleFilled({x, toe_y}, 9, metal);
-  }
-}
-
 }  // namespace
-
-std::string note_label(int key) {
-  static constexpr std::array kNames = {"C", "C♯", "D", "E♭", "E", "F", "F♯", "G", "A♭", "A", "B♭", "B"};
-  return kNames[key % 12] + std::to_string(key / 12 - 1);
-}
 
 void MouseNote::hold(Workspace& workspace, std::optional<int> key, int velocity, int string_number) {
   if (key == key_ && (!key || string_number == string_number_)) return;
@@ -116,8 +121,8 @@ void MouseNote::hold(Workspace& workspace, std::optional<int> key, int velocity,
   if (string_number > 0) play(0xB0, Guitar::kStringController, 0);
 }
 
-Rect KeyboardView::keys_within(Rect area) {
-  area.cut_right(kPedalsWidth, kGap);
+Rect KeyboardView::keys_within(Rect area, InstrumentKind kind) {
+  area.cut_right(kind == InstrumentKind::kPiano ? kPedalsWidth : kSwitchesWidth, kGap);
   area.cut_top(kFeltHeight);
   return area;
 }
@@ -135,7 +140,7 @@ Rect KeyboardView::key_rect(Rect keys, int key) {
 }
 
 void KeyboardView::draw(Workspace& workspace, Rect area) {
-  const Rect keys = keys_within(area);
+  const Rect keys = keys_within(area, workspace.kind());
   for (const bool black : {false, true}) {
     for (int key = kLowestPianoKey; key <= kHighestPianoKey; ++key) {
       if (is_black(key) == black) draw_key(workspace, keys, key);
@@ -147,15 +152,28 @@ void KeyboardView::draw(Workspace& workspace, Rect area) {
   }
   draw_felt(workspace, keys);
   play_by_mouse(workspace, keys);
-  draw_pedals(workspace, area.cut_right(kPedalsWidth));
+  area.cut_left(keys.width, kGap);
+  workspace.kind() == InstrumentKind::kPiano ? draw_pedals(workspace, area)
+                                             : draw_guitar_switches(workspace, area);
 }
 
 void KeyboardView::play_by_mouse(Workspace& workspace, Rect keys) {
-  hot_area("keys", keys);
+  if (ui_state().keeps_landmarks) {
+    for (int key = kLowestPianoKey; key <= kHighestPianoKey; ++key) {
+      Rect face = key_rect(keys, key);
+      mark(Landmark::Kind::kControl, "Key " + key_name(key), face.cut_bottom(0.35F * face.height));
+    }
+  }
+  hot_area("Keys", keys);
+  const std::string range = workspace.kind() == InstrumentKind::kPiano
+                                ? ""
+                                : "\n\nThe bright keys lie on the guitar's neck, and the dots are its open "
+                                  "strings. Grey keys play too, beyond a real neck.";
   tooltip(
       "Click nearer the front of a key to play louder. On the computer's keyboard, the home row plays the "
       "underlined "
-      "keys; Z and X change the octave, and C and V the velocity.");
+      "keys; Z and X change the octave, and C and V the velocity." +
+      range);
   const ImVec2 mouse = ImGui::GetMousePos();
   const std::optional<int> key = ImGui::IsItemActive() ? key_at(keys, mouse) : std::nullopt;
   const float depth = key ? (mouse.y - keys.y) / key_rect(keys, *key).height : 0;

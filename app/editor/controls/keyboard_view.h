@@ -1,10 +1,9 @@
 #pragma once
 
+#include "app/editor/controls/names.h"
 #include "app/editor/state/workspace.h"
 
 namespace aliquot::panel {
-
-inline constexpr int kHighestPianoKey = kLowestPianoKey + kPianoKeys - 1;
 
 /// Strings are drawn from this far under full scale.
 inline constexpr float kRingingFloorDb = -84;
@@ -20,13 +19,13 @@ class MouseNote {
   int string_number_ = 0;
 };
 
-/// The 88 keys and three pedals along the foot of every view.
+/// The 88 keys, and the piano's pedals or the guitar's switches, along the foot of every view.
 class KeyboardView {
  public:
   void draw(Workspace& workspace, Rect area);
 
   /// The part of `area` that the keys take, for things that line up with them.
-  static Rect keys_within(Rect area);
+  static Rect keys_within(Rect area, InstrumentKind kind);
   static Rect key_rect(Rect keys, int key);
 
  private:
@@ -34,8 +33,5 @@ class KeyboardView {
 
   MouseNote mouse_note_;
 };
-
-/// "F♯4"
-std::string note_label(int key);
 
 }  // namespace aliquot::panel

@@ -5,6 +5,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "app/editor/ui/ui_state.h"
 #include "design/compile/compile_guitar.h"
 
 namespace aliquot::panel {
@@ -13,6 +14,7 @@ namespace {
 constexpr int kFrets = 19;
 constexpr float kOpenStringWidth = 56;
 constexpr int kFrettingVelocity = 88;
+constexpr ImU32 kSpruce = IM_COL32(92, 66, 40, 255);
 constexpr ImU32 kRosewood = IM_COL32(46, 32, 26, 255);
 
 /// A vibrating string's blur: widest in the middle, and with `loops` antinodes.
@@ -56,7 +58,7 @@ float string_length(float across) { return 0.2F + 0.8F / (1 + std::pow(across / 
 
 void draw_piano_strings(const Workspace& workspace, Rect area) {
   ImDrawList& canvas = *ImGui::GetWindowDrawList();
-  const Rect keys = KeyboardView::keys_within(area);
+  const Rect keys = KeyboardView::keys_within(area, InstrumentKind::kPiano);
   const auto top_at = [&](float x) {
     return keys.bottom() - keys.height * string_length((x - keys.x) / keys.width);
   };
@@ -109,6 +111,16 @@ struct Neck {
   }
 };
 
+/// The upper bout and the sound hole, at the end of the neck.
+void draw_guitar_body(const Neck& neck, Rect area) {
+  ImDrawList& canvas = *ImGui::GetWindowDrawList();
+  const float left = neck.fret_x(14), radius = 0.5F * neck.board.height;
+  canvas.AddRectFilled({left, area.y}, area.max(), kSpruce, 0.3F * area.height, ImDrawFlags_RoundCornersLeft);
+  const ImVec2 hole{neck.board.right() + 0.8F * radius, neck.board.centre().y};
+  canvas.AddCircle(hole, radius + 5, kRosewood, 64, 3);
+  canvas.AddCircleFilled(hole, radius, colour::kCase, 64);
+}
+
 void draw_neck(const Neck& neck, int capo) {
   ImDrawList& canvas = *ImGui::GetWindowDrawList();
   const Rect board = neck.board;
@@ -119,7 +131,7 @@ void draw_neck(const Neck& neck, int capo) {
                          fret == 0 ? colour::kMuted : colour::kFaint);
   }
   for (const int fret : {3, 5, 7, 9, 12, 15, 17}) {
-    draw_text({neck.finger_x(fret), board.bottom() + 9}, std::to_string(fret), colour::kFaint, Font::kSmall,
+    draw_text({neck.finger_x(fret), board.bottom() + 9}, std::to_string(fret), colour::kMuted, Font::kSmall,
               {0.5F, 0.5F});
     for (const float offset : fret == 12 ? std::vector{-1.0F, 1.0F} : std::vector{0.0F}) {
       canvas.AddCircleFilled({neck.finger_x(fret), board.centre().y + offset * board.height / 6}, 4.5F,
@@ -138,14 +150,15 @@ void StringsView::draw(Workspace& workspace, Rect area) {
     draw_legend(workspace, {area.right(), area.y + 12});
     draw_piano_strings(workspace, area);
   } else {
-    draw_fretboard(workspace, area.inset(0, std::max(6.0F, (area.height - 260) / 2)));
+    draw_fretboard(workspace, {area.x, area.y, area.width, area.height - kGap});
   }
 }
 
 void StringsView::draw_fretboard(Workspace& workspace, Rect area) {
-  area.cut_bottom(20);
-  Neck neck{area};
+  Neck neck{area.inset(0, 17)};
   neck.board.cut_left(kOpenStringWidth);
+  neck.board.cut_right(neck.board.height + 10);
+  draw_guitar_body(neck, area);
   const int capo = workspace.session.sounding_voicing().get_integer(Parameter::kCapo);
   const std::array<int, 6> open_keys = open_string_keys(workspace.session.sounding_voicing());
   draw_neck(neck, capo);
@@ -165,11 +178,18 @@ void StringsView::draw_fretboard(Workspace& workspace, Rect area) {
     draw_text({neck.finger_x(0), y}, note_label(open_keys[string]), colour::kMuted, Font::kSmall,
               {0.5F, 0.5F});
     if (!is_played || strength == 0) continue;
-    canvas.AddCircleFilled({neck.finger_x(fret), y}, 14, colour::kBrass);
+    const Rect finger = Rect{neck.finger_x(fret), y}.inset(-15, -std::min(neck.board.height / 12, 13.0F));
+    canvas.AddRectFilled(finger.min(), finger.max(), colour::kBrass, finger.height / 2);
     draw_text({neck.finger_x(fret), y}, note_label(key), colour::kCase, Font::kSmall, {0.5F, 0.5F});
   }
 
-  hot_area("fretboard", area);
+  for (int string = 0; string < kGuitarStrings && ui_state().keeps_landmarks; ++string) {
+    for (int fret = 0; fret <= kFrets; ++fret) {
+      mark(Landmark::Kind::kControl, fmt::format("String {} fret {}", kGuitarStrings - string, fret),
+           {neck.finger_x(fret) - 2, neck.string_y(string) - 2, 4, 4});
+    }
+  }
+  hot_area("Fretboard", area);
   tooltip(
       "Click to play that string at that fret. Brass strings are played, and green ones ring in sympathy.");
   const ImVec2 mouse = ImGui::GetMousePos();

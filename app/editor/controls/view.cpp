@@ -11,10 +11,7 @@ void draw_job(Job& job) {
             line.width - 50);
   draw_text({line.right(), line.y + 8}, fmt::format("{:.0f}%", 100 * job.fraction()), colour::kMuted,
             Font::kBody, {1, 0.5F});
-  Rect bar = line.cut_bottom(5);
-  ImGui::GetWindowDrawList()->AddRectFilled(bar.min(), bar.max(), colour::kControl, 2);
-  const Rect done = bar.cut_left(bar.width * job.fraction());
-  ImGui::GetWindowDrawList()->AddRectFilled(done.min(), done.max(), colour::kBrass, 2);
+  draw_bar(line.cut_bottom(5), job.fraction(), colour::kBrass);
   ImGui::SetCursorScreenPos(cancel.min());
   if (button("Cancel", "Stop this work; nothing is changed", Look::kPlain, cancel.width)) job.cancel();
 }

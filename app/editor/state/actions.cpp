@@ -56,27 +56,43 @@ void choose_preset(Workspace& workspace, const std::string& name_or_file) {
 }
 
 void play_piece(Workspace& workspace, const fs::path& file, const std::string& title) {
+  std::vector<fs::path>& recent = workspace.settings.recent_pieces;
+  const fs::path lasting = fs::absolute(file).lexically_normal();
+  std::erase(recent, lasting);
   MidiPiece piece(file);
+  if (title.empty()) recent.insert(recent.begin(), lasting);
+  if (recent.size() > EditorSettings::kMostRecentPieces) recent.pop_back();
   for (const std::string& warning : piece.warnings()) workspace.session.tell({warning});
   workspace.session.jukebox.load(std::move(piece), title.empty() ? file.stem().string() : title);
-  workspace.session.jukebox.play(workspace.session.sounding_voicing());
+  workspace.session.jukebox.play();
 }
 
-void render_take(Workspace& workspace, const fs::path& midi_file, const Preset& preset) {
-  fs::create_directories(workspace.settings.takes_folder);
-  const fs::path output = unused_path(workspace.settings.takes_folder /
-                                      fmt::format("{} {}.wav", midi_file.stem().string(), preset.name));
-  const RenderOptions options{workspace.session.performer().rate_hz()};
-  workspace.rendering.start("Rendering", [=, &workspace](const Job::Progress& progress) {
-    const MidiPiece piece(midi_file);
-    Preset adapted = preset;
-    adapt_to_piece(piece, adapted);
-    render_piece(piece, adapted, options, output, std::bind_front(progress, "Rendering"));
-    return [&workspace, output] {
-      ++workspace.files_version;
-      workspace.session.tell({"rendered " + short_path(output)});
-    };
-  });
+void export_piece(Workspace& workspace, const MidiPiece& piece, Preset preset, const std::string& name) {
+  // The piece's pedal needs none of the corrections that the player's keyboard does.
+  for (const auto& [parameter, usual] : KeyboardProfile().values) preset.voicing.set(parameter, usual);
+  preset.velocity_curve = workspace.session.player.keyboard.followed_by(preset.velocity_curve);
+  const auto accept = [&workspace, piece, preset](const std::string& typed) {
+    fs::create_directories(workspace.settings.takes_folder);
+    const fs::path output = unused_path(workspace.settings.takes_folder /
+                                        (has_sound_file_extension(typed) ? typed : typed + ".wav"));
+    const RenderOptions options{.rate_hz = workspace.session.performer().rate_hz()};
+    workspace.rendering.start("Exporting", [=, &workspace](const Job::Progress& progress) {
+      Preset adapted = preset;
+      adapt_to_piece(piece, adapted);
+      render_piece(piece, adapted, options, output, std::bind_front(progress, "Exporting"));
+      return [&workspace, output] {
+        ++workspace.files_version;
+        workspace.session.tell({"exported " + short_path(output)});
+      };
+    });
+  };
+  workspace.dialogs.open(
+      "Export to a sound file",
+      NameRequest{.text = fmt::format("It goes into {}. End the name in .wav, .flac or .ogg.",
+                                      short_path(workspace.settings.takes_folder)),
+                  .name = name + ".wav",
+                  .accept = accept,
+                  .verb = "Export"});
 }
 
 void browse(Workspace& workspace, const std::string& title, FileRequest request) {

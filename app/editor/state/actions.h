@@ -14,10 +14,11 @@ void save_draft(Workspace& workspace, const Action& afterwards = {});
 
 void choose_preset(Workspace& workspace, const std::string& name_or_file);
 
+/// A piece without a `title` of its own enters the recent files.
 void play_piece(Workspace& workspace, const std::filesystem::path& file, const std::string& title = "");
 
-/// Renders in the background, into the takes folder.
-void render_take(Workspace& workspace, const std::filesystem::path& midi_file, const Preset& preset);
+/// Asks for a name and renders in the background, into the takes folder.
+void export_piece(Workspace& workspace, const MidiPiece& piece, Preset preset, const std::string& name);
 
 /// Opens the file dialog where it last was.
 void browse(Workspace& workspace, const std::string& title, FileRequest request);

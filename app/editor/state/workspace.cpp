@@ -23,7 +23,10 @@ Workspace::Workspace(Session& edited, EditorSettings first_settings)
 }
 
 void Workspace::update() {
-  for (const Action& action : std::exchange(actions_, {})) session.attempt(action);
+  for (const Action& action : std::exchange(actions_, {})) {
+    session.error.clear();
+    session.attempt(action);
+  }
   session.attempt([this] { rendering.poll(); });
   read_meters();
   activity = session.is_running() ? session.performer().sound().activity() : Activity{};

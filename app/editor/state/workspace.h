@@ -6,6 +6,7 @@
 #include "app/editor/ui/dialogs.h"
 #include "app/session/job.h"
 #include "app/session/session.h"
+#include "app/session/trash.h"
 
 namespace aliquot::panel {
 
@@ -18,12 +19,16 @@ class Workspace {
   /// Runs the waiting actions and reads the meters.
   void update();
 
-  /// Runs `action` after the frame, and shows its error if it throws.
+  /// Runs `action` after the frame. It replaces the error that is shown, by its own if it throws.
   void later(Action action) { actions_.push_back(std::move(action)); }
 
   const Draft& draft() const { return session.draft(); }
   InstrumentKind kind() const { return session.kind(); }
   void silence();
+
+  /// Why a control that makes sound can do nothing; empty while audio runs.
+  std::string no_audio_reason() const { return session.is_running() ? "" : "No audio output is running."; }
+
   void list_presets() { presets = session.library().list(); }
 
   Session& session;
@@ -35,6 +40,8 @@ class Workspace {
   ComputerKeys computer_keys;
   Job rendering;
   int files_version = 0;  ///< Rises whenever a sound or MIDI file has been written or removed.
+
+  std::optional<TrashedFile> deleted;  ///< The latest, which the status line offers to restore.
 
   Activity activity;
   Meters::Reading meters;  ///< With peaks that fall slowly.

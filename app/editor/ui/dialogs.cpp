@@ -1,10 +1,9 @@
 #include "app/editor/ui/dialogs.h"
 
-#include <imgui_stdlib.h>
-
 #include <algorithm>
 #include <utility>
 
+#include "app/editor/ui/menus.h"
 #include "app/media/user_folders.h"
 #include "design/base/text_file.h"
 
@@ -54,7 +53,7 @@ Action Dialogs::draw() {
   if (!ImGui::IsPopupOpen(kId)) ImGui::OpenPopup(kId);
   auto* files = std::get_if<FileRequest>(&request_);
   ImGui::SetNextWindowPos(ImGui::GetMainViewport()->GetCenter(), ImGuiCond_Always, {0.5F, 0.5F});
-  ImGui::SetNextWindowSize({files != nullptr ? 700.0F : 480.0F, 0});
+  ImGui::SetNextWindowSize({files != nullptr ? 700.0F : 520.0F, 0});
   ImGui::PushStyleVar(ImGuiStyleVar_WindowPadding, {22, 20});
   const bool is_shown =
       ImGui::BeginPopupModal(kId, nullptr, ImGuiWindowFlags_NoDecoration | ImGuiWindowFlags_NoMove);
@@ -76,12 +75,20 @@ Action Dialogs::draw() {
 }
 
 Action Dialogs::draw_cancel() {
-  const bool is_cancelled = button("Cancel", "Go back and change nothing (Esc)");
-  return is_cancelled || ImGui::IsKeyPressed(ImGui::GetKeyIndex(ImGuiKey_Escape)) ? Action([] {}) : Action();
+  const auto* question = std::get_if<Question>(&request_);
+  const bool is_cancelled = button(question != nullptr && question->answers.empty() ? "Close" : "Cancel",
+                                   "Go back and change nothing (Esc)");
+  return is_cancelled || was_escape_pressed() ? Action([] {}) : Action();
 }
 
 Action Dialogs::draw_question(const Question& question) {
-  paragraph(question.text);
+  const float most_height = ImGui::GetIO().DisplaySize.y - 200;
+  if (ImGui::CalcTextSize(question.text.c_str(), nullptr, false, remaining_area().width).y > most_height) {
+    const Region scroller("text", remaining_area().cut_top(most_height));
+    paragraph(question.text);
+  } else {
+    paragraph(question.text);
+  }
   ImGui::Spacing();
   Action decision;
   for (const Question::Answer& answer : question.answers) {
@@ -96,11 +103,7 @@ Action Dialogs::draw_question(const Question& question) {
 
 bool Dialogs::draw_text_field(const std::string& tip) {
   if (!ImGui::IsAnyMouseDown() && std::exchange(wants_focus_, false)) ImGui::SetKeyboardFocusHere();
-  ImGui::SetNextItemWidth(remaining_area().width);
-  const bool is_entered = ImGui::InputText(
-      "##typed", &typed_, ImGuiInputTextFlags_EnterReturnsTrue | ImGuiInputTextFlags_AutoSelectAll);
-  tooltip(tip);
-  return is_entered;
+  return text_field("Name", typed_, remaining_area().width, tip);
 }
 
 Action Dialogs::draw_name_request(const NameRequest& request) {
@@ -110,14 +113,17 @@ Action Dialogs::draw_name_request(const NameRequest& request) {
   const bool is_valid =
       !name.empty() && !name.starts_with('.') && name.find_first_of("/\\") == std::string::npos;
   ImGui::Spacing();
-  is_accepted |= button("Save", "Save under this name (Enter)", enabled_if(is_valid, Look::kPrimary));
+  is_accepted |= button(
+      request.verb, "Use this name (Enter)",
+      disabled_if(!is_valid, "A name must not be empty, start with a dot or hold a slash.", Look::kPrimary));
   ImGui::SameLine();
   if (is_accepted && is_valid) return std::bind_front(request.accept, name);
   return {};
 }
 
 Action Dialogs::draw_entries(FileRequest& request) {
-  const Region list("entries of " + request.folder.string(), remaining_area().cut_top(380));
+  const Region list("entries of " + request.folder.string(),
+                    remaining_area().cut_top(std::min(ImGui::GetIO().DisplaySize.y - 230, 480.0F)));
   if (!problem_.empty()) paragraph(problem_, colour::kAlarm);
   if (entries_.empty()) paragraph("Nothing suitable is in this folder.");
   for (const auto& [is_file, name] : entries_) {

@@ -26,6 +26,7 @@ struct NameRequest {
   std::string text;
   std::string name;
   std::function<void(const std::string&)> accept;
+  std::string verb = "Save";
 };
 
 struct FileRequest {

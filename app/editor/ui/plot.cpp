@@ -5,13 +5,13 @@
 #include <algorithm>
 #include <cmath>
 
-#include "app/editor/ui/widgets.h"
-#include "design/instrument/voicing.h"
+#include "app/editor/ui/text.h"
+#include "design/base/key_names.h"
 
 namespace aliquot::panel {
 namespace {
 
-constexpr float kLeftMargin = 42;
+constexpr float kLeftMargin = 36;
 constexpr float kTopMargin = 22;
 constexpr float kBottomMargin = 20;
 constexpr std::size_t kMostRoundDots = 600;
@@ -33,8 +33,9 @@ std::vector<double> ticks_of(const Axis& axis, double most) {
     return round_numbers(axis.low, axis.high, 3 * std::log10(axis.high / axis.low) <= most + 1);
   }
   const double least_step = (axis.high - axis.low) / std::max(most, 2.0);
-  const double step =
-      axis.scale == Axis::Scale::kKeys ? 12 : round_numbers(least_step, 10 * least_step, true).front();
+  const double step = axis.scale == Axis::Scale::kKeys
+                          ? (least_step > 22 ? 24 : 12)
+                          : round_numbers(least_step, 10 * least_step, true).front();
   std::vector<double> ticks;
   for (double index = std::ceil(axis.low / step); index * step <= axis.high; ++index)
     ticks.push_back(index * step + 0.0);
@@ -75,11 +76,12 @@ Plot::Plot(Rect area, Axis x, Axis y)
   draw_text(area.min(), y_.label, colour::kMuted, Font::kSmall, {0, 0});
   draw_text(area.max(), x_.label, colour::kMuted, Font::kSmall, {1, 1});
 
-  const float label_start = area.right() - ImGui::CalcTextSize(x_.label.c_str()).x - 10;
+  const float label_start = area.right() - text_width(x_.label, Font::kSmall) - 4;
   for (const double tick : ticks_of(x_, inside_.width / 52)) {
     const float at = std::floor(to_screen({tick, y_.low}).x);
     canvas.AddLine({at, inside_.y}, {at, inside_.bottom()}, faded(colour::kLine, 0.7F));
-    if (at < label_start)
+    const float half_width = text_width(tick_text(x_, tick), Font::kSmall) / 2;
+    if (at + half_width < label_start)
       draw_text({at, area.bottom()}, tick_text(x_, tick), colour::kMuted, Font::kSmall, {0.5F, 1});
   }
   for (const double tick : ticks_of(y_, inside_.height / 26)) {

@@ -20,9 +20,9 @@ inline constexpr ImU32 kFelt = IM_COL32(140, 38, 42, 255);
 inline constexpr ImU32 kAlarm = IM_COL32(238, 104, 92, 255);
 }  // namespace colour
 
-inline constexpr float kGap = 12;
+inline constexpr float kGap = 10;
 inline constexpr float kRounding = 8;
-inline constexpr float kLabelWidth = 132;
+inline constexpr float kLabelWidth = 110;
 inline constexpr float kControlHeight = 29;
 
 /// In the order in which load_fonts() adds them.

@@ -68,4 +68,16 @@ bool drop_files(const std::string& display_name, unsigned long window,
   return is_taken;
 }
 
+long screen_pixel(const std::string& display_name, int x, int y) {
+  const std::unique_ptr<Display, int (*)(Display*)> connection(XOpenDisplay(display_name.c_str()),
+                                                               XCloseDisplay);
+  if (!connection) return -1;
+  XImage* image =
+      XGetImage(connection.get(), DefaultRootWindow(connection.get()), x, y, 1, 1, AllPlanes, ZPixmap);
+  if (image == nullptr) return -1;
+  const long pixel = static_cast<long>(image->f.get_pixel(image, 0, 0) & 0xFFFFFF);
+  image->f.destroy_image(image);
+  return pixel;
+}
+
 }  // namespace aliquot::test

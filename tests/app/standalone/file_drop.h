@@ -10,4 +10,7 @@ namespace aliquot::test {
 bool drop_files(const std::string& display_name, unsigned long window,
                 const std::vector<std::filesystem::path>& files);
 
+/// As 0xRRGGBB, or -1 if it cannot be read.
+long screen_pixel(const std::string& display_name, int x, int y);
+
 }  // namespace aliquot::test

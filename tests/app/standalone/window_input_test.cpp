@@ -13,18 +13,10 @@ namespace {
 
 using testing::HasSubstr;
 
-constexpr Place kRecordNotesButton{180, 115};
-constexpr Place kResponseButton{290, 115};
-constexpr Place kSecondAnswerButton{590, 392};
-constexpr Place kStartButton{80, 553};
-constexpr Place kFinishButton{350, 553};
-constexpr Place kFifthFretOfFourthString{476, 506};
-
 class PanelInput : public PanelWindow {
  protected:
   void drop(const std::string& name) {
     ASSERT_TRUE(drop_files(sandbox_.display_name(), std::stoul(window_), {sandbox_ / name}));
-    sleep_seconds(0.5);
   }
 
   /// Ends the program, which saves its edits, and loads them.
@@ -72,15 +64,15 @@ TEST_F(PanelInput, FitsKnocksToTheBodyAndTheStrings) {
   write_knock("up.wav", modes);
   open({"--preset", "textbook"});
   drop("down.wav");
-  shoot("question");
-  click(kSecondAnswerButton);
+  click("A knock or response");
   ASSERT_TRUE(program_->says("The body has", 1, kPatienceWithAFitS)) << program_->errors();
-  click(kResponseButton);
-  shoot("part");
-  click(kSecondAnswerButton);
-  for (const char* knock : {"up.wav", "down.wav"}) enter(sandbox_ / knock);
+  click("Response…");
+  click("String resonance");
+  ASSERT_TRUE(shows("with the sustain pedal held"));
+  enter(sandbox_ / "up.wav");
+  ASSERT_TRUE(shows("the same knock without the pedal"));
+  enter(sandbox_ / "down.wav");
   ASSERT_TRUE(program_->says("The sympathetic bank has", 1, kPatienceWithAFitS)) << program_->errors();
-  sleep_seconds(1);
   shoot("knocks");
 
   const Preset preset = edited("textbook");
@@ -90,23 +82,32 @@ TEST_F(PanelInput, FitsKnocksToTheBodyAndTheStrings) {
   EXPECT_THAT(strongest.frequency_hz,
               testing::AnyOf(testing::DoubleNear(220, 1), testing::DoubleNear(329.6, 1),
                              testing::DoubleNear(440, 1)));
+  EXPECT_LE(std::abs(strongest.gain), 3.001) << "the command's gain guard applies here too";
 }
 
 TEST_F(PanelInput, RecordsPromptedNotesFromAnAudioInput) {
   sandbox_.start_jack();
   std::ofstream(sandbox_ / "e2.mid") << encode_midi_file(
-      std::vector<Cue>{{3, {0x90, 40, 90}}, {5, {0x80, 40, 64}}});
+      std::vector<Cue>{{0, {0x90, 40, 90}}, {2, {0x80, 40, 64}}});
+  std::ofstream(sandbox_ / "a4.mid") << encode_midi_file(
+      std::vector<Cue>{{0, {0x90, 69, 90}}, {1, {0x80, 69, 64}}});
   open({"--preset", "nylon"});
   ASSERT_TRUE(program_->says("playing through jack"));
   press("ctrl+3");
-  click(kRecordNotesButton);
+  click("Record…");
   // The program's own output stands in for a microphone.
   ASSERT_TRUE(eventually([this] {
     return sandbox_.run({"jack_connect", "aliquot:outport 0", "aliquot-input:inport 0"})->wait() == 0;
   }));
-  sleep_seconds(0.5);
-  shoot("input");
-  click(kStartButton);
+  click("Start");
+  ASSERT_TRUE(shows("Pluck it now"));
+  drop("a4.mid");
+  ASSERT_TRUE(shows("Heard: A4"));
+  shoot("refused");
+  ASSERT_TRUE(shows("That was A4. Play E2."));
+  find("Keep it");
+  ASSERT_TRUE(shows("Pluck it now"));
+  EXPECT_FALSE(std::filesystem::exists(sandbox_ / "Music/Aliquot")) << "nothing is saved yet";
   drop("e2.mid");
   std::filesystem::path note;
   ASSERT_TRUE(eventually([&] {
@@ -116,7 +117,7 @@ TEST_F(PanelInput, RecordsPromptedNotesFromAnAudioInput) {
     return std::filesystem::exists(note);
   })) << program_->errors();
   shoot("prompt");
-  click(kFinishButton);
+  click("Finish");
   EXPECT_TRUE(program_->says("found 1 note\n")) << program_->errors();
   EXPECT_NEAR(cents_from(2 * 82.41, read_sound_file(note), 0.5, 2), 0, 10);
 }
@@ -125,10 +126,8 @@ TEST_F(PanelInput, AClickOnTheFretboardPlaysThatStringAtThatFret) {
   sandbox_.start_jack();
   open({"--preset", "textbook-guitar"});
   ASSERT_TRUE(program_->says("playing through jack"));
-  point_at(kFifthFretOfFourthString);
-  xdotool({"mousedown", "1", "sleep", "0.5"});
-  shoot("fretboard");
-  xdotool({"mouseup", "1", "sleep", "0.4"});
+  click("String 4 fret 5");
+  wait_for_captured_midi();
   press("ctrl+q");
   expect_tidy_end();
   const MidiPiece captured(panel::newest_files_in(sandbox_ / ".local/state/aliquot/played").at(0));

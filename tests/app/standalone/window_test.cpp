@@ -19,45 +19,35 @@ namespace {
 
 using testing::HasSubstr;
 
-constexpr Place kKeyA4{647, 672};
-constexpr Place kRecordButton{1210, 30};
-constexpr Place kUseFolderButton{372, 585};
-constexpr Place kDiscardButton{545, 392};
-constexpr Place kDecaySlider{440, 261};
-constexpr Place kBodySizeSlider{796, 161};
-constexpr Place kVolumeSlider{1160, 161};
-
-Place preset_row(int row) { return {100, 108 + 29 * row}; }
-
 TEST_F(PanelWindow, PlaysRecordsCalibratesSavesAndRemembers) {
   sandbox_.start_jack();
   render_notes("notes");
   open();
   ASSERT_TRUE(program_->says("playing through jack"));
 
-  click(kRecordButton);
+  click("Record");
   ASSERT_TRUE(program_->says("recording to"));
   const auto listener = sandbox_.start({"jack_rec", "-f", "speakers.wav", "-d", "3", "aliquot:outport 0"});
-  click(kKeyA4, "2");
+  point_at("Key A4");
+  xdotool({"mousedown", "1"});
   listener->wait();
-  click(kRecordButton);
+  xdotool({"mouseup", "1"});
+  click("Record");
   ASSERT_TRUE(program_->says("recorded"));
   for (const Audio& heard : {read_sound_file(sandbox_ / "speakers.wav"), latest_take()}) {
     EXPECT_GT(peak_of(heard.channels[0]), 0.01);
     EXPECT_NEAR(cents_from(440, heard, 0, -0.0), 0, 10);
   }
 
-  const std::string listing = sandbox_.run_aliquot({"presets"})->output();
-  const std::vector<std::string_view> rows = split(listing, '\n');
-  const int row = rows[0].starts_with("grand ") ? 1 : 0;
-  click(preset_row(row));
-  ASSERT_TRUE(has_title(std::string(split_words(rows[row])[0])));
+  click("Bright");
+  ASSERT_TRUE(has_title("bright"));
 
   press("ctrl+o");
   enter("notes");
-  click(kUseFolderButton);
+  ASSERT_TRUE(shows("C5.wav"));
+  click("Use this folder");
   ASSERT_TRUE(program_->says("found 2 notes")) << program_->errors();
-  click(kCalibrateButton);
+  click("Calibrate now");
   ASSERT_TRUE(program_->says("calibrated from", 1, kPatienceWithAFitS)) << program_->errors();
   ASSERT_TRUE(has_title("my-notes*"));
   press("ctrl+s");
@@ -87,11 +77,19 @@ TEST_F(PanelWindow, DraggingSlidersThroughAHeldChordMakesNoClick) {
   open({"--record", "take.wav", "--set", "decay=3"});
   ASSERT_TRUE(program_->says("recording to"));
   const auto take = [this] { return read_sound_file(sandbox_ / "take.wav"); };
+  ASSERT_TRUE(shows("0:01"));
   press("ctrl+2");
-  xdotool({"key", "z", "c", "keydown", "a", "keydown", "d", "keydown", "g", "sleep", "1.5"});
+  xdotool({"key", "z", "c", "keydown", "a", "keydown", "d", "keydown", "g"});
+  const auto ring_for = [&](double seconds) {
+    const double end_s = take().seconds() + seconds;
+    ASSERT_TRUE(eventually([&] { return take().seconds() > end_s; }));
+  };
+  ring_for(1.5);
   const std::size_t first_frame = take().frames();
-  for (const Place slider : {kDecaySlider, kBodySizeSlider, kVolumeSlider}) drag(slider, 32);
-  sleep_seconds(1);
+  for (const char* slider : {"Decay", "Size", "Volume"}) drag(slider, 32);
+  click("Room and tone");
+  for (const char* slider : {"Preset gain", "Middle"}) drag(slider, -16);
+  ring_for(1);
   const Audio audio = take();
   ASSERT_TRUE(has_title("grand*"));
   ASSERT_GT(rms_between(audio, -0.5, -0.0), 1e-4) << "the chord should have rung on";
@@ -103,7 +101,7 @@ TEST_F(PanelWindow, DraggingSlidersThroughAHeldChordMakesNoClick) {
   EXPECT_LT(roughness(dragged), kRoughnessOfAStep * faint_step);
 
   // Neither another octave nor the loss of focus may leave a note down.
-  xdotool({"key", "x", "keyup", "a", "sleep", "0.3"});
+  xdotool({"key", "x", "keyup", "a"});
   xdotool({"windowunmap", window_});
   EXPECT_TRUE(eventually([&] { return rms_between(take(), -0.3, -0.0) < 1e-6; }, 12));
 
@@ -145,11 +143,14 @@ TEST_F(PanelWindow, LearnsAController) {
   sandbox_.start_jack();
   open();
   press("ctrl+2");
-  point_at(kDecaySlider);
-  xdotool({"click", "3", "sleep", "0.5"});
-  click({kDecaySlider.x + 50, kDecaySlider.y + 104});
+  click("Decay", "3");
+  click("MIDI learn");
+  ASSERT_TRUE(shows("No MIDI keyboard"));
+  ASSERT_TRUE(shows("Move a knob"));
   const Knob knob(sandbox_.jack_server_name());
   ASSERT_TRUE(program_->says("controller 21 now moves decay")) << program_->errors();
+  EXPECT_TRUE(shows("MIDI status, lit"));
+  EXPECT_TRUE(eventually([this] { return std::ranges::count(marks(), "knob", &Mark::name) == 1; }));
   program_->signal(SIGTERM);
   expect_tidy_end();
   EXPECT_THAT(sandbox_.run_aliquot({"parameters", "--preset", "grand-unsaved"})->output(),
@@ -164,7 +165,7 @@ TEST_F(PanelWindow, WithNoDeviceAndDamagedSettingsItOpensAndGuardsEdits) {
   EXPECT_THAT(program_->errors(), HasSubstr("settings.yaml.damaged"));
   press("Escape");
   press("ctrl+2");
-  drag(kDecaySlider, 40);
+  drag("Decay", 40);
   ASSERT_TRUE(has_title("grand*"));
   press("ctrl+z");
   ASSERT_TRUE(has_title("grand"));
@@ -172,6 +173,7 @@ TEST_F(PanelWindow, WithNoDeviceAndDamagedSettingsItOpensAndGuardsEdits) {
   ASSERT_TRUE(has_title("grand*"));
 
   press("ctrl+q");
+  find("Discard");
   EXPECT_TRUE(program_->is_running()) << "it should be asking about the edit";
   program_->signal(SIGTERM);
   expect_tidy_end();
@@ -180,9 +182,10 @@ TEST_F(PanelWindow, WithNoDeviceAndDamagedSettingsItOpensAndGuardsEdits) {
 
   open();
   press("ctrl+2");
-  drag(kDecaySlider, 40);
+  drag("Decay", 40);
+  ASSERT_TRUE(has_title("grand-unsaved*"));
   press("ctrl+q");
-  click(kDiscardButton);
+  click("Discard");
   expect_tidy_end();
 }
 
