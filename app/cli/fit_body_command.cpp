@@ -53,6 +53,7 @@ class FitBodyCommand : public FitCommand {
         Flag{"--rate", &table_rate_hz_, "The sample rate for a table"}.shown_as("HZ").within(4000, 768000),
         Flag{"--prony", &prony_order_, "Also measure a Prony design of this order"}.shown_as("ORDER").within(
             1, 4000),
+        {"--keep-colour", &keeps_colour_, "Keep the preset's balance of bass and treble, as suits a knock"},
         {"--second", &is_second_, "Make it the preset's second body, to morph to"},
         Flag{"--response", &response_, "Write the fit's impulse response as the engine plays it"}.shown_as(
             "OUT.wav")};
@@ -87,10 +88,7 @@ class FitBodyCommand : public FitCommand {
       findings.plot(waveform_plot(signals, body.rate_hz, 0.04));
       findings.plot(envelope_plot(signals, body.rate_hz));
     }
-    if (preset != nullptr) {
-      findings.figure("preset_gain_db", "Gain that keeps the preset's level",
-                      install_body(*preset, body, is_second_ ? BodySlot::kSecond : BodySlot::kFirst), "dB");
-    }
+    if (preset != nullptr) install(findings, body, *preset);
     write_response(response_, played, channels);
   }
 
@@ -141,12 +139,24 @@ class FitBodyCommand : public FitCommand {
     describe_error(findings, "prony/", "Prony's", compare_responses(target.channels, fitted, target.rate_hz));
   }
 
+  void install(Findings& findings, const Body& body, Preset& preset) const {
+    constexpr double kNotableChangeDb = 6;
+    const Body old = preset.body;
+    const double gain_db = install_body(preset, body, is_second_ ? BodySlot::kSecond : BodySlot::kFirst,
+                                        keeps_colour_ ? BodyColour::kPresets : BodyColour::kOwn);
+    findings.figure("preset_gain_db", "Gain that keeps the preset's level", gain_db, "dB");
+    const double change_db = colour_difference_db(old, is_second_ ? preset.second_body.value() : preset.body);
+    findings.figure("colour_change_db", "Largest change of an octave's level", change_db, "dB");
+    if (change_db > kNotableChangeDb && !keeps_colour_)
+      findings.warn("the new body changes the balance of bass and treble; --keep-colour keeps the preset's");
+  }
+
   std::filesystem::path input_, force_, response_;
   BodyDesignOptions options_;
   std::string poles_ = "dual", priority_ = "magnitude";
   std::optional<int> sections_, length_frames_, prony_order_;
   double table_rate_hz_ = 48000;
-  bool converts_ = false, is_second_ = false;
+  bool converts_ = false, is_second_ = false, keeps_colour_ = false;
   Signal force_signal_;
 };
 

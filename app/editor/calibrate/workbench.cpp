@@ -115,22 +115,33 @@ void Workbench::change_instrument(const std::function<void(Preset&)>& change, Pa
 }
 
 void Workbench::fit_body(const fs::path& response) {
-  job.start("Fitting the body", [this, response](const Job::Progress& progress) {
-    const Response target = read_response(response);
-    progress("Fitting the body", 0.1);
-    BodyDesignOptions options{.placement = PolePlacement::kDualWarped};
-    options.sections = std::min(options.sections, static_cast<int>(target.frames() / 4));
-    const Body body = design_body(target, options);
-    progress("Fitting the body", 0.9);
-    return [this, body, chart = body_chart(body, &target), warnings = target.warnings, response] {
-      change_instrument([&](Preset& preset) { install_body(preset, body); },
-                        {.summary = fmt::format("The body has {} modes from {}", body.modes.size(),
-                                                response.filename().string()),
-                         .warnings = warnings,
-                         .chart = chart,
-                         .is_body = true});
-    };
-  });
+  job.start("Fitting the body",
+            [this, response, base = workspace_.draft().base](const Job::Progress& progress) {
+              const Response target = read_response(response);
+              progress("Fitting the body", 0.1);
+              BodyDesignOptions options{.placement = PolePlacement::kDualWarped};
+              options.sections = std::min(options.sections, static_cast<int>(target.frames() / 4));
+              const Body body = design_body(target, options);
+              progress("Fitting the body", 0.7);
+              Preset fitted = *base;
+              install_body(fitted, body, BodySlot::kFirst, BodyColour::kPresets);
+              const PartFit fit{.summary = fmt::format("The body has {} modes from {}", body.modes.size(),
+                                                       response.filename().string()),
+                                .warnings = target.warnings,
+                                .chart = body_chart(body, &target),
+                                .is_body = true};
+              return [=, this] {
+                change_instrument(
+                    [&](Preset& preset) {
+                      if (workspace_.draft().base == base) {
+                        preset = fitted;
+                      } else {  // Another instrument was chosen meanwhile.
+                        install_body(preset, body, BodySlot::kFirst, BodyColour::kPresets);
+                      }
+                    },
+                    fit);
+              };
+            });
 }
 
 void Workbench::fit_pedal(const fs::path& dampers_up, const fs::path& dampers_down) {
