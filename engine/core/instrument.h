@@ -6,6 +6,8 @@
 
 namespace aliquot {
 
+class ChannelControls;
+
 enum class Pedal { kSustain, kSostenuto, kSoft };
 
 /// What an instrument is doing, for display. Levels are linear amplitudes, 1 being full scale.
@@ -41,6 +43,13 @@ class Instrument {
 
   /// Controllers that the synth does not handle itself.
   virtual void control_change(int /*channel*/, int /*controller*/, int /*value*/) noexcept {}
+
+  /// Whether it gives each channel its own gain, tuning and pedals. If not, the synth applies one gain to
+  /// all.
+  virtual bool follows_channels() const noexcept { return false; }
+
+  /// From now on reads those from `controls`, which last for as long as it plays.
+  virtual void follow_channels(const ChannelControls& /*controls*/) noexcept {}
 
   /// Silences everything at once and releases the keys. Pedals and bends stay.
   virtual void reset() noexcept = 0;

@@ -137,7 +137,7 @@ void DiffuseNoise::reset() noexcept {
 void DiffuseNoise::add(const DiffuseBurst& burst, const DiffuseBandGains& power_gains) noexcept {
   for (int stage = 0; stage < kDiffuseStages; ++stage) {
     for (int band = 0; band < kDiffuseBands; ++band)
-      powers_[stage][band] += burst[stage][band] * power_gains[band];
+      powers_[stage][band] += burst[stage][band] * power_gains[band] * burst_power_;
   }
   silent_ = false;
   needs_aim_ = true;

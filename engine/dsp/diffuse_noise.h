@@ -29,6 +29,9 @@ class DiffuseNoise {
   void reset() noexcept;
   void add(const DiffuseBurst& burst, const DiffuseBandGains& power_gains) noexcept;
   void add(const DiffuseBurst& burst, float power_gain) noexcept;
+
+  /// Multiplies the amplitude of the bursts that are added from now on.
+  void scale_bursts(float amplitude) noexcept { burst_power_ = amplitude * amplitude; }
   void tick() noexcept;
 
   /// Adds onto `left` and `right`.
@@ -54,6 +57,7 @@ class DiffuseNoise {
   DiffuseBandGains unit_power_gains_{};
   std::array<float, kDiffuseStages> tick_decays_{};
 
+  float burst_power_ = 1;
   bool silent_ = true;
   bool needs_aim_ = false;
 };

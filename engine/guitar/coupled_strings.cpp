@@ -180,6 +180,14 @@ float CoupledStrings::take_peak(int voice) noexcept { return std::exchange(loops
 
 void CoupledStrings::process(const std::array<PluckForce, kGuitarVoices>& forces, float* left, float* right,
                              int tick_phase, int frames) noexcept {
+  std::array<ChannelBuses::Bus, kGuitarVoices> outputs;
+  outputs.fill({.left = left, .right = right});
+  process(forces, outputs, tick_phase, frames);
+}
+
+void CoupledStrings::process(const std::array<PluckForce, kGuitarVoices>& forces,
+                             const std::array<ChannelBuses::Bus, kGuitarVoices>& outputs, int tick_phase,
+                             int frames) noexcept {
   // A wave cannot be read before it has been written, which limits each run to the shortest line.
   int step = kTickFrames;
   for (const Loop& loop : loops_)
@@ -199,7 +207,8 @@ void CoupledStrings::process(const std::array<PluckForce, kGuitarVoices>& forces
       if (loops_[voice].stop == nullptr) continue;
       PluckForce force = forces[voice];
       if (force[0] != nullptr) force = {force[0] + first, force[1] + first};
-      reflect(loops_[voice], force, tick_phase + first, left + first, right + first, count);
+      reflect(loops_[voice], force, tick_phase + first, outputs[voice].left + first,
+              outputs[voice].right + first, count);
     }
   }
   if (tick_phase + frames == kTickFrames)

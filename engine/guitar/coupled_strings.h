@@ -4,6 +4,7 @@
 #include <optional>
 #include <vector>
 
+#include "engine/core/channel_buses.h"
 #include "engine/core/glide.h"
 #include "engine/dsp/block_delay.h"
 #include "engine/guitar/guitar_model.h"
@@ -44,6 +45,11 @@ class CoupledStrings {
 
   /// Adds onto `left` and `right`.
   void process(const std::array<PluckForce, kGuitarVoices>& forces, float* left, float* right, int tick_phase,
+               int frames) noexcept;
+
+  /// Adds each voice onto its own output.
+  void process(const std::array<PluckForce, kGuitarVoices>& forces,
+               const std::array<ChannelBuses::Bus, kGuitarVoices>& outputs, int tick_phase,
                int frames) noexcept;
 
  private:

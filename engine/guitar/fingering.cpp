@@ -48,6 +48,7 @@ void Fingering::sound(const NoteRequest& request, int stop, int string) noexcept
   const int voice =
       voices_.start(stop, request.bend_semitones - static_cast<float>(request.stop_key - request.key));
   notes[voice] = {request, State::kHeld, string, stop};
+  voices_.set_channel(voice, request.channel);
   voices_.pluck(voice, {request.velocity, 0, kPalmTiltDb * request.palm_mute, model_.style.variation});
 }
 

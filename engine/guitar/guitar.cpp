@@ -42,10 +42,14 @@ float Guitar::palm_mute() const noexcept {
   return std::min(model_.style.palm_mute + pedal(Pedal::kSoft), 1.0F);
 }
 
+float Guitar::palm_mute_on(int channel) const noexcept {
+  return controls_->is_reached(Pedal::kSoft, channel) ? palm_mute() : model_.style.palm_mute;
+}
+
 NoteRequest Guitar::request_for(int channel, int key, float velocity) const noexcept {
-  const float bend = channels_[channel].bend_semitones;
+  const float bend = channels_[channel].bend_semitones + controls_->tuning_semitones(channel, key);
   const int shift = std::abs(bend) > kWidestBendAtPluck ? static_cast<int>(std::lround(bend)) : 0;
-  return {channel, key, std::clamp(key + shift, 0, kMidiKeys - 1), velocity, bend, palm_mute()};
+  return {channel, key, std::clamp(key + shift, 0, kMidiKeys - 1), velocity, bend, palm_mute_on(channel)};
 }
 
 void Guitar::note_on(int channel, int key, float velocity) noexcept {
@@ -120,7 +124,8 @@ void Guitar::set_pedal(Pedal which, float depth) noexcept {
   const bool was_down = std::exchange(pedals_[static_cast<int>(which)], depth) >= kHalfWay;
   if (which != Pedal::kSostenuto || was_down == (depth >= kHalfWay)) return;
   play_waiting();
-  for (FingeredNote& note : fingering_.notes) note.is_latched = !was_down && note.state == State::kHeld;
+  for (FingeredNote& note : fingering_.notes)
+    note.is_latched = !was_down && note.state == State::kHeld && controls_->is_reached(which, note.channel);
 }
 
 void Guitar::control_change(int channel, int controller, int value) noexcept {
@@ -178,16 +183,19 @@ float Guitar::pitch_semitones(FingeredNote& note) const noexcept {
   const float fretted = note.target_semitones + std::round(note.finger_semitones - note.target_semitones);
   const Channel& channel = channels_[note.channel];
   const float depth = channel.vibrato * model_.style.vibrato_semitones;
-  return fretted + channel.bend_semitones - static_cast<float>(note.stop_key - note.key) +
+  return fretted + channel.bend_semitones + controls_->tuning_semitones(note.channel, note.key) -
+         static_cast<float>(note.stop_key - note.key) +
          (depth > 0 ? depth * static_cast<float>(std::sin(vibrato_phase_)) : 0);
 }
 
 void Guitar::follow(int voice) noexcept {
   FingeredNote& note = fingering_.notes[voice];
-  const bool lets_ring = pedal(Pedal::kSustain) >= kHalfWay;
-  const float palm = kPalmDamper * palm_mute();
+  const bool is_open = note.state == State::kOpen;
+  const bool lets_ring =
+      pedal(Pedal::kSustain) >= kHalfWay && (is_open || controls_->is_reached(Pedal::kSustain, note.channel));
+  const float palm = kPalmDamper * (is_open ? palm_mute() : palm_mute_on(note.channel));
   note.age_s += tick_s_;
-  if (note.state == State::kOpen) {
+  if (is_open) {
     voices_.damp(voice, palm + (lets_ring || keys_down_.any() ? 0 : kRestingHandDamper));
     return;
   }

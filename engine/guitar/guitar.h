@@ -28,6 +28,11 @@ class Guitar final : public Instrument {
     channels_[channel].bend_semitones = semitones;
   }
   void control_change(int channel, int controller, int value) noexcept override;
+  bool follows_channels() const noexcept override { return true; }
+  void follow_channels(const ChannelControls& controls) noexcept override {
+    controls_ = &controls;
+    voices_.follow_channels(controls);
+  }
   void reset() noexcept override;
   bool take_over(const Instrument& previous) noexcept override;
   void tick() noexcept override;
@@ -54,9 +59,11 @@ class Guitar final : public Instrument {
   void follow(int voice) noexcept;
   float pitch_semitones(FingeredNote& note) const noexcept;
   float palm_mute() const noexcept;
+  float palm_mute_on(int channel) const noexcept;
   float pedal(Pedal which) const noexcept { return pedals_[static_cast<int>(which)]; }
 
   GuitarModel model_;
+  const ChannelControls* controls_ = &ChannelControls::neutral();
   float tick_s_;
   GuitarVoices voices_;
   Fingering fingering_;

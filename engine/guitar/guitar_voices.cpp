@@ -82,6 +82,7 @@ bool GuitarVoices::take_over(const GuitarVoices& other) noexcept {
 }
 
 void GuitarVoices::pluck(int index, const Pluck& pluck) noexcept {
+  diffuse_.scale_bursts(controls_->share(voices_[index].channel));
   plucks_[index].pluck(pluck, diffuse_, random_);
   // Tension rises with the square of the swing, and the swing with the square of the velocity.
   const float swing = std::pow(pluck.velocity / 127, 2.0F) * std::pow(10.0F, pluck.gain_db / 20);
@@ -92,6 +93,7 @@ void GuitarVoices::pluck(int index, const Pluck& pluck) noexcept {
 void GuitarVoices::add_release_noise(int index, float speed) noexcept {
   const float amplitude = speed * voices_[index].level;
   if (is_silent_) return;
+  diffuse_.scale_bursts(controls_->share(voices_[index].channel));
   diffuse_.add(model_.strings[model_.stops[voices_[index].stop].string].release_noise, amplitude * amplitude);
 }
 
@@ -169,16 +171,27 @@ void GuitarVoices::process(float* left, float* right, int frames) noexcept {
   std::fill_n(right, frames, 0.0F);
   if (is_silent_) return;
   std::array<PluckForce, kGuitarVoices> forces{};
+  std::array<ChannelBuses::Bus, kGuitarVoices> outputs{};
+  buses_.open(*controls_, {.left = left, .right = right}, frames);
   for (int index = 0; index < kGuitarVoices; ++index)
-    if (plucks_[index].is_active())
-      forces[index] = plucks_[index].excite(voices_[index].damper, mix_, frames);
-  strings_.process(forces, left, right, tick_phase, frames);
-  mix_.finish(left, right, frames);
-  diffuse_.process(left, right, frames);
+    outputs[index] = buses_[controls_->bus_of(voices_[index].channel)];
+  for (int bus = 0; bus < controls_->bus_count(); ++bus) {
+    for (int index = 0; index < kGuitarVoices; ++index)
+      if (sounds_on(bus, index)) forces[index] = plucks_[index].excite(voices_[index].damper, mix_, frames);
+    mix_.finish(buses_[bus].left, buses_[bus].right, frames);
+  }
+  strings_.process(forces, outputs, tick_phase, frames);
+  diffuse_.process(buses_[0].left, buses_[0].right, frames);
+  buses_.close();
   body_.process(left, right, left, right, frames);
-  for (int index = 0; index < kGuitarVoices; ++index)
-    if (plucks_[index].is_active()) plucks_[index].knock_into(mix_, voices_[index].damper, frames);
-  mix_.finish(left, right, frames);
+
+  buses_.open(*controls_, {.left = left, .right = right}, frames);
+  for (int bus = 0; bus < controls_->bus_count(); ++bus) {
+    for (int index = 0; index < kGuitarVoices; ++index)
+      if (sounds_on(bus, index)) plucks_[index].knock_into(mix_, voices_[index].damper, frames);
+    mix_.finish(buses_[bus].left, buses_[bus].right, frames);
+  }
+  buses_.close();
 }
 
 }  // namespace aliquot

@@ -17,6 +17,11 @@ class GuitarVoices {
 
   /// Returns a voice at rest. If none is free, it is the quietest of the others.
   int start(int stop, float semitones) noexcept;
+
+  /// Whose gain the voice takes. It starts as nobody's, as an open string is.
+  void set_channel(int voice, int channel) noexcept { voices_[voice].channel = channel; }
+  void follow_channels(const ChannelControls& controls) noexcept { controls_ = &controls; }
+
   void pluck(int voice, const Pluck& pluck) noexcept;
 
   /// Pitch and damper glide to their targets. A damper of 1 is a finger laid on the string.
@@ -44,6 +49,7 @@ class GuitarVoices {
  private:
   struct Voice {
     int stop = kNoStop;
+    int channel = kSharedChannel;
     float semitones = 0, target_semitones = 0;
     float glide_semitones = 0;  ///< The extra tension of a string that swings widely.
     float bent_semitones = 0;
@@ -56,6 +62,9 @@ class GuitarVoices {
   void follow_pitch(int index) noexcept;
   void follow_damper(int index) noexcept;
   void measure() noexcept;
+  bool sounds_on(int bus, int index) const noexcept {
+    return plucks_[index].is_active() && controls_->bus_of(voices_[index].channel) == bus;
+  }
 
   const GuitarModel& model_;
   float tick_s_;
@@ -65,6 +74,8 @@ class GuitarVoices {
   std::vector<PluckVoice> plucks_;
   std::array<Voice, kGuitarVoices> voices_;
   CoupledStrings strings_;
+  const ChannelControls* controls_ = &ChannelControls::neutral();
+  ChannelBuses buses_;
   ResonatorMix mix_;
   DiffuseNoise diffuse_;
   ParallelFilter body_;

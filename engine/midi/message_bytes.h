@@ -16,6 +16,13 @@ void for_each_message(std::span<const std::uint8_t> bytes, Take&& take) {
   if (bytes.empty() || bytes[0] < 0x80 || bytes[0] > 0xF0) return;
   if (bytes[0] == 0xF0) {
     if (const auto message = from_system_exclusive(bytes)) take(*message);
+    bytes = bytes.subspan(1);
+    if (!is_tuning_message(bytes)) return;
+    if (bytes.back() == 0xF7) bytes = bytes.first(bytes.size() - 1);
+    const auto at = [&](std::size_t i) { return i < bytes.size() ? bytes[i] : std::uint8_t{0xF7}; };
+    for (std::size_t i = 0; i <= bytes.size(); i += 2)
+      take(MidiMessage{
+          .status = i == 0 ? kExclusiveStart : kExclusiveMore, .data1 = at(i), .data2 = at(i + 1)});
     return;
   }
   const bool has_one_data_byte = (bytes[0] & 0xE0) == 0xC0;

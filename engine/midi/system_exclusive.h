@@ -15,6 +15,22 @@ inline constexpr std::uint8_t kMasterCoarseTuning = 0xF5;
 inline constexpr std::uint8_t kMasterVolume = 0xF9;
 inline constexpr std::uint8_t kGeneralMidiReset = 0xFD;
 
+/// A tuning message is too long for that, and travels two bytes at a time: first under kExclusiveStart, then
+/// under kExclusiveMore, up to and including its closing F7.
+inline constexpr std::uint8_t kExclusiveStart = 0xF0;
+inline constexpr std::uint8_t kExclusiveMore = 0xF7;
+
+/// GS counts the drum channel first.
+constexpr int channel_of_gs_part(int part) { return part == 0 ? 9 : part <= 9 ? part - 1 : part; }
+
+/// Whether the bytes after F0 belong to the MIDI Tuning Standard, or are GS scale tuning.
+inline bool is_tuning_message(std::span<const std::uint8_t> bytes) noexcept {
+  if (bytes.size() < 7) return false;
+  if (bytes[0] == 0x7E || bytes[0] == 0x7F) return bytes[2] == 8;
+  return bytes[0] == 0x41 && bytes[2] == 0x42 && bytes[3] == 0x12 && bytes[4] == 0x40 && bytes[5] >> 4 == 1 &&
+         bytes[6] >> 4 == 4;
+}
+
 /// `bytes` may include the opening F0 and the closing F7.
 inline std::optional<MidiMessage> from_system_exclusive(std::span<const std::uint8_t> bytes) noexcept {
   constexpr std::uint8_t kNonRealTime = 0x7E, kRealTime = 0x7F, kGeneralMidi = 9, kDeviceControl = 4;

@@ -26,6 +26,7 @@ bool Ensemble::prepare_to_admit() noexcept {
 void Ensemble::admit(std::unique_ptr<Sound> sound) noexcept {
   Member& member = members_[count_++];
   member = {std::move(sound), Role::kCurrent, false};
+  member.sound->instrument->follow_channels(*controls_);
   if (count_ == 1) return;
   Member& previous = members_[count_ - 2];
   previous.role = Role::kRingingOn;
@@ -73,6 +74,15 @@ void Ensemble::control_change(int channel, int controller, int value) noexcept {
   for (Member& member : members()) wake(member).control_change(channel, controller, value);
 }
 
+bool Ensemble::follows_channels() const noexcept {
+  return count_ > 0 && members_[count_ - 1].sound->instrument->follows_channels();
+}
+
+void Ensemble::follow_channels(const ChannelControls& controls) noexcept {
+  controls_ = &controls;
+  for (Member& member : members()) member.sound->instrument->follow_channels(controls);
+}
+
 void Ensemble::reset() noexcept {
   finish_fade();
   while (count_ > 1) dismiss(0);
@@ -118,6 +128,7 @@ void Ensemble::process(float* left, float* right, int frames) noexcept {
     std::fill_n(left, frames, 0.0f);
     std::fill_n(right, frames, 0.0f);
   } else if (!has_sounded_) {
+    has_sounded_ = controls_->is_muted();  // A note rings under a gain of zero.
     for (int i = 0; i < frames; ++i) has_sounded_ |= left[i] != 0 || right[i] != 0;
   }
   tick_phase_ += frames;
@@ -126,6 +137,13 @@ void Ensemble::process(float* left, float* right, int frames) noexcept {
 
 void Ensemble::render(Member& member, float* left, float* right, int frames) noexcept {
   member.sound->instrument->process(left, right, frames);
+  if (!controls_->is_unity() && !member.sound->instrument->follows_channels()) {
+    const Ramp left_gain = controls_->gain(0, 0), right_gain = controls_->gain(0, 1);
+    for (int i = 0; i < frames; ++i) {
+      left[i] *= left_gain[i];
+      right[i] *= right_gain[i];
+    }
+  }
   if (member.sound->equalizer) member.sound->equalizer->process(left, right, left, right, frames);
   if (member.role == Role::kCurrent || member.role == Role::kRingingOn) return;
   for (int i = 0; i < frames; ++i) {

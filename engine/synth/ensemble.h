@@ -4,6 +4,7 @@
 #include <memory>
 #include <span>
 
+#include "engine/core/channel_controls.h"
 #include "engine/core/instrument.h"
 #include "engine/synth/sound_exchange.h"
 
@@ -32,6 +33,8 @@ class Ensemble final : public Instrument {
   void set_pedal(Pedal pedal, float depth) noexcept override;
   void set_bend(int channel, float semitones) noexcept override;
   void control_change(int channel, int controller, int value) noexcept override;
+  bool follows_channels() const noexcept override;
+  void follow_channels(const ChannelControls& controls) noexcept override;
   void reset() noexcept override;
   void tick() noexcept override;
   void process(float* left, float* right, int frames) noexcept override;
@@ -55,6 +58,7 @@ class Ensemble final : public Instrument {
   void dismiss(int index) noexcept;
 
   SoundExchange& exchange_;
+  const ChannelControls* controls_ = &ChannelControls::neutral();
   std::array<Member, kMaxMembers> members_;  ///< Oldest first.
   int count_ = 0;
   int fade_frames_;

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 #include <thread>
+#include <utility>
 
 #include "engine/dsp/denormals.h"
 
@@ -20,17 +21,19 @@ int ticks_in(double duration_s, double rate_hz) {
 
 Synth::Synth(double rate_hz)
     : rate_hz_(rate_hz),
+      controls_(rate_hz),
       ensemble_(exchange_, rate_hz),
-      interpreter_(ensemble_),
-      left_gain_(rate_hz, 1),
-      right_gain_(rate_hz, 1),
+      interpreter_(ensemble_, controls_),
+      gain_(rate_hz, 1),
       width_(rate_hz, 1),
       tone_(rate_hz),
       room_(rate_hz),
       limiter_(rate_hz),
       fade_left_(kTickFrames * ticks_in(kAllSoundOffS, rate_hz)),
       fade_right_(fade_left_.size()),
-      fade_read_(fade_left_.size()) {}
+      fade_read_(fade_left_.size()) {
+  ensemble_.follow_channels(controls_);
+}
 
 void Synth::set_sound(std::unique_ptr<Sound> sound) {
   if (sound) exchange_.offer(std::move(sound));
@@ -81,7 +84,7 @@ void Synth::adopt_pending_sound() noexcept {
   interpreter_.configure(sound->midi);
   output_ = sound->output;
   tone_.configure(output_.tone, !ensemble_.has_sounded());
-  room_.configure(output_.room);
+  configure_room();
   aim_gains();
   if (sound->instrument) {
     interpreter_.send_controllers_to(*sound->instrument);
@@ -92,37 +95,45 @@ void Synth::adopt_pending_sound() noexcept {
 }
 
 void Synth::aim_gains() noexcept {
-  const auto [left, right] = interpreter_.channel_gains();
   const bool at_once = !ensemble_.has_sounded();  // A first note must not start under a glide.
-  left_gain_.aim(output_.gain * left, at_once);
-  right_gain_.aim(output_.gain * right, at_once);
+  interpreter_.aim_channel_gains(at_once);
+  gain_.aim(output_.gain * interpreter_.master_gain(), at_once);
   width_.aim(output_.stereo_width, at_once);
+  const float room_send = interpreter_.room_send().value_or(room_send_);
+  if (std::exchange(room_send_, room_send) != room_send) configure_room();
+}
+
+void Synth::configure_room() noexcept {
+  RoomSettings settings = output_.room;
+  settings.gain *= room_send_;
+  room_.configure(settings);
 }
 
 void Synth::begin_tick() noexcept {
   tick_has_begun_ = true;
+  controls_.tick();
   ensemble_.tick();
   if (ensemble_.is_silent()) interpreter_.forget_idle_channels();
   tone_.tick();
   room_.tick();
-  for (Glide* glide : {&left_gain_, &right_gain_, &width_}) glide->tick();
+  for (Glide* glide : {&gain_, &width_}) glide->tick();
 }
 
 void Synth::advance(int frames) noexcept {
   tick_phase_ = (tick_phase_ + frames) % kTickFrames;
   tick_has_begun_ = tick_phase_ != 0;
+  controls_.advance(frames);
 }
 
 void Synth::render_sources(float* left, float* right, int frames) noexcept {
   ensemble_.process(left, right, frames);
   if (sources_are_silent()) return;
-  if (!width_.rests_at(1) || !left_gain_.rests_at(1) || !right_gain_.rests_at(1)) {
-    const Ramp width = width_.ramp(tick_phase_), left_gain = left_gain_.ramp(tick_phase_),
-               right_gain = right_gain_.ramp(tick_phase_);
+  if (!width_.rests_at(1) || !gain_.rests_at(1)) {
+    const Ramp width = width_.ramp(tick_phase_), gain = gain_.ramp(tick_phase_);
     for (int i = 0; i < frames; ++i) {
       const float mid = 0.5f * (left[i] + right[i]), side = 0.5f * (left[i] - right[i]) * width[i];
-      left[i] = (mid + side) * left_gain[i];
-      right[i] = (mid - side) * right_gain[i];
+      left[i] = (mid + side) * gain[i];
+      right[i] = (mid - side) * gain[i];
     }
   }
   tone_.process(left, right, tick_phase_, frames);

@@ -47,6 +47,7 @@ class Synth {
   void handle(MidiMessage message) noexcept;
   void adopt_pending_sound() noexcept;
   void aim_gains() noexcept;
+  void configure_room() noexcept;
   void begin_tick() noexcept;
   void advance(int frames) noexcept;
   void render_sources(float* left, float* right, int frames) noexcept;
@@ -56,10 +57,12 @@ class Synth {
 
   double rate_hz_;
   SoundExchange exchange_;
+  ChannelControls controls_;
   Ensemble ensemble_;
   MidiInterpreter interpreter_;
   OutputSettings output_;
-  Glide left_gain_, right_gain_, width_;
+  Glide gain_, width_;
+  float room_send_ = 1;
   ToneEqualizer tone_;
   Room room_;
   Limiter limiter_;

@@ -45,6 +45,10 @@ class Probe final : public Instrument {
   void control_change(int channel, int controller, int value) noexcept override {
     inner_->control_change(channel, controller, value);
   }
+  bool follows_channels() const noexcept override { return inner_->follows_channels(); }
+  void follow_channels(const ChannelControls& controls) noexcept override {
+    inner_->follow_channels(controls);
+  }
   void reset() noexcept override { inner_->reset(); }
   void tick() noexcept override { inner_->tick(); }
   bool is_silent() const noexcept override { return inner_->is_silent(); }

@@ -54,7 +54,7 @@ class RandomMidi {
       control(dice_.pick(kOtherControllers));
     } else if (kind < 935) {
       send(0xB0, 101, 0);
-      send(0xB0, 100, dice_.below(3));
+      send(0xB0, 100, dice_.below(7));
       control(dice_.pick(kDataEntry));
     } else if (kind < 965) {
       control(dice_.one_in(10) ? 120 : dice_.one_in(2) ? 121 : 122 + dice_.below(6));
@@ -62,6 +62,11 @@ class RandomMidi {
       const int status = dice_.one_in(2) ? kGeneralMidiReset : dice_.pick(kUniversal),
                 value = dice_.up_to(16383);
       send(status, value & 127, value >> 7);
+    } else if (kind < 980) {  // Retunes the last key, by the MIDI Tuning Standard.
+      send(kExclusiveStart, 0x7F, 0x7F);
+      for (const auto& [first, second] :
+           {std::pair(8, 2), {0, 1}, {last_key_, dice_.below(128)}, {dice_.below(128), 0}, {0xF7, 0xF7}})
+        send(kExclusiveMore, first, second);
     } else {
       const int status = 0x80 + 0x10 * dice_.below(7), first = dice_.below(128);
       send(status, first, dice_.below(128));
@@ -70,7 +75,7 @@ class RandomMidi {
 
  private:
   static constexpr std::array kPedals{64, 64, 66, 67};
-  static constexpr std::array kOtherControllers{1, 5, 7, 10, 11, 65, 68, 80, 81, 88};
+  static constexpr std::array kOtherControllers{1, 5, 7, 10, 11, 65, 68, 80, 81, 88, 91};
   static constexpr std::array kDataEntry{6, 6, 38, 96, 97};
   static constexpr std::array kUniversal{kMasterFineTuning, kMasterCoarseTuning, kMasterVolume};
 
