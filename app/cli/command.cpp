@@ -59,7 +59,7 @@ void add_flag(CLI::App& parser, const Flag& flag) {
   option->required(flag.is_required);
   if (!flag.value_name.empty()) option->type_name(flag.value_name);
   if (flag.range) option->check(range_check(flag.range->first, flag.range->second));
-  if (!flag.choices.empty()) option->check(CLI::IsMember(flag.choices));
+  if (!flag.choices.empty()) option->transform(CLI::IsMember(flag.choices, CLI::ignore_case));
 }
 
 /// The arguments in the reversed order that CLI11 takes, with the default command put in.
@@ -118,6 +118,7 @@ int run_command_line(int argument_count, const char* const* arguments) {
   CLI::App program("A physics-based piano and guitar. With no subcommand it plays live.", "aliquot");
   program.set_version_flag("--version", "aliquot " ALIQUOT_VERSION);
   program.require_subcommand(1);
+  program.ignore_case();
   program.get_formatter()->column_width(38);
 
   std::map<std::string, CLI::App*> groups{{"", &program}};

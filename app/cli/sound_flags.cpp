@@ -6,6 +6,28 @@
 #include "design/compile/compile.h"
 
 namespace aliquot {
+namespace {
+
+void apply_flags(const SoundFlags& flags, std::span<Preset> presets) {
+  for (const std::string& setting : flags.settings) {
+    std::string_view name;
+    bool suits_any = false;
+    for (Preset& preset : presets) {
+      const ParameterInfo& parameter = info(preset.voicing.apply(setting));
+      name = parameter.name;
+      suits_any |= parameter.suits(preset.kind);
+    }
+    if (!suits_any) print_warning(fmt::format("{} does nothing on this instrument", name));
+  }
+  for (Preset& preset : presets) {
+    if (flags.is_dry) preset.voicing.set(Parameter::kRoomDb, kOffDb);
+    if (flags.a4_hz) preset.voicing.set(Parameter::kA4Hz, *flags.a4_hz);
+    if (!flags.tuning.empty()) preset.tuning.choose(flags.tuning);
+    if (!flags.keymap.empty()) preset.tuning.load_keymap(flags.keymap);
+  }
+}
+
+}  // namespace
 
 std::vector<Flag> SoundFlags::after(std::vector<Flag> own) {
   const ParameterInfo& a4 = info(Parameter::kA4Hz);
@@ -24,22 +46,15 @@ std::vector<Flag> SoundFlags::after(std::vector<Flag> own) {
   return own;
 }
 
-Preset SoundFlags::load() const {
-  Preset loaded = load_preset(preset.empty() ? kDefaultPreset : preset);
-  apply_to(loaded);
+Preset SoundFlags::load() const { return load({preset.empty() ? kDefaultPreset : preset}).front(); }
+
+std::vector<Preset> SoundFlags::load(const std::vector<std::string>& names) const {
+  std::vector<Preset> loaded;
+  for (const std::string& name : names) loaded.push_back(load_preset(name));
+  apply_flags(*this, loaded);
   return loaded;
 }
 
-void SoundFlags::apply_to(Preset& loaded) const {
-  for (const std::string& setting : settings) {
-    const ParameterInfo& parameter = info(loaded.voicing.apply(setting));
-    if (!parameter.suits(loaded.kind))
-      print_warning(fmt::format("{} does nothing on this instrument", parameter.name));
-  }
-  if (is_dry) loaded.voicing.set(Parameter::kRoomDb, kOffDb);
-  if (a4_hz) loaded.voicing.set(Parameter::kA4Hz, *a4_hz);
-  if (!tuning.empty()) loaded.tuning.choose(tuning);
-  if (!keymap.empty()) loaded.tuning.load_keymap(keymap);
-}
+void SoundFlags::apply_to(Preset& loaded) const { apply_flags(*this, {&loaded, 1}); }
 
 }  // namespace aliquot

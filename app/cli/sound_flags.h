@@ -18,6 +18,9 @@ struct SoundFlags {
   Preset load() const;
   void apply_to(Preset& loaded) const;
 
+  /// As load() for several presets. A setting needs to suit only one of them.
+  std::vector<Preset> load(const std::vector<std::string>& names) const;
+
   std::string preset;
   std::vector<std::string> settings;
   std::optional<int> rate_hz;

@@ -4,18 +4,18 @@
 #include <vector>
 
 #include "app/media/midi_piece.h"
-#include "design/compile/guitar_survey.h"
 #include "design/preset/preset.h"
 
 namespace aliquot {
 
-/// Sets a guitar up for the piece, and returns a notice for each change. A piano needs none.
-inline std::vector<std::string> adapt_to_piece(const MidiPiece& piece, Preset& preset) {
-  if (preset.kind != InstrumentKind::kGuitar) return {};
-  GuitarSurvey survey;
-  MidiPiece::Cursor cursor = piece.cursor();
-  while (const std::optional<Cue> cue = cursor.next()) survey.add(cue->seconds, cue->message);
-  return survey.adapt(preset.voicing);
-}
+/// Readies one instrument to play all the chosen parts. A guitar is set up for them. Returns a notice for
+/// each change, and for parts that were meant for different instruments.
+std::vector<std::string> adapt_to_piece(const MidiPiece& piece, Preset& preset);
+
+/// Only the guitar's setting up.
+std::vector<std::string> set_up_guitar(const MidiPiece& piece, Preset& preset);
+
+/// Whether the parts have programs for more than one instrument.
+bool is_band(const std::vector<MidiPart>& parts);
 
 }  // namespace aliquot

@@ -2,6 +2,8 @@
 
 #include <algorithm>
 
+#include "engine/midi/system_exclusive.h"
+
 namespace aliquot {
 namespace {
 
@@ -38,16 +40,10 @@ void DrumChannels::follow(std::string_view exclusive) {
     *this = {};
     is_xg_ = is_xg_reset;
   } else if (sets_gs_part(exclusive, 0x15)) {
-    const int part = exclusive[5] & 0x0F;  // GS counts the drum channel first.
-    drums_[part == 0 ? kUsualChannel : part <= kUsualChannel ? part - 1 : part] = exclusive[7] != 0;
+    drums_[channel_of_gs_part(exclusive[5] & 0x0F)] = exclusive[7] != 0;
   } else if (starts_like(exclusive, {0x43, kAny, 0x4C, 0x08, kAny, 0x07, kAny})) {
     drums_[exclusive[4] & 0x0F] = exclusive[6] != 0;
   }
-}
-
-bool is_scale_tuning(std::string_view exclusive) {
-  return starts_like(exclusive, {0x7E, kAny, 0x08}) || starts_like(exclusive, {0x7F, kAny, 0x08}) ||
-         sets_gs_part(exclusive, 0x40);
 }
 
 }  // namespace aliquot

@@ -17,6 +17,7 @@ class DrumChannels {
   void follow(std::string_view exclusive);
 
   bool contains(int channel) const { return drums_[channel]; }
+  bool is_xg() const { return is_xg_; }
 
  private:
   static constexpr int kUsualChannel = 9;
@@ -24,8 +25,5 @@ class DrumChannels {
   std::bitset<kMidiChannels> drums_{1U << kUsualChannel};
   bool is_xg_ = false;
 };
-
-/// Whether a system exclusive message retunes single notes, by the MIDI Tuning Standard or GS.
-bool is_scale_tuning(std::string_view exclusive);
 
 }  // namespace aliquot

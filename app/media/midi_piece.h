@@ -1,21 +1,27 @@
 #pragma once
 
+#include <deque>
 #include <filesystem>
+#include <map>
+#include <memory>
 #include <optional>
 #include <string>
 #include <vector>
 
-#include "app/media/drum_channels.h"
 #include "app/media/midi_reader.h"
 #include "app/media/midi_writer.h"
+#include "app/media/port_state.h"
 
 namespace aliquot {
 
 inline constexpr std::size_t kMaxMidiFileBytes = std::size_t{64} << 20;
 inline constexpr double kMaxMidiFileSeconds = 24 * 3600;
 
-/// A MIDI file as the engine should play it. Drum parts are left out, unless they are all that it has.
+/// The chosen parts of a MIDI file, on the sixteen channels of one synth. At first those are its pitched
+/// parts, or all if it has none. Copies share the file's bytes.
 class MidiPiece {
+  struct Routing;
+
  public:
   /// Gives the piece's messages in order of time.
   class Cursor {
@@ -24,31 +30,52 @@ class MidiPiece {
 
    private:
     friend class MidiPiece;
-    Cursor(MidiReader reader, bool plays_drums) : reader_(std::move(reader)), plays_drums_(plays_drums) {}
+    Cursor(MidiReader reader, std::shared_ptr<const Routing> routing)
+        : reader_(std::move(reader)), routing_(std::move(routing)) {}
+    void queue_exclusive(const MidiTrack::Event& event);
 
     MidiReader reader_;
-    bool plays_drums_;
-    DrumChannels drums_;
-    std::size_t drum_notes_ = 0;
-    bool has_scale_tuning_ = false;
+    std::shared_ptr<const Routing> routing_;
+    std::map<int, PortState> ports_;
+    std::deque<MidiMessage> queued_;
   };
 
   /// Both throw InputError.
   explicit MidiPiece(const std::filesystem::path& path);
   MidiPiece(std::string bytes, const std::string& name);
 
-  Cursor cursor() const { return {reader_, plays_drums_}; }
+  /// Every part of the file, chosen or not, by port, channel and program. Their numbers count from 1.
+  const std::vector<MidiPart>& parts() const { return *parts_; }
+  std::vector<MidiPart> chosen_parts() const;
+  bool plays(const MidiPart& part) const;
+
+  /// The same file with other parts chosen. A chosen hand keeps the pedals that were written with the other.
+  MidiPiece with_parts(const std::vector<int>& numbers) const;
+
+  Cursor cursor() const { return {reader_, routing_}; }
   std::vector<Cue> cues() const;
+
+  const std::string& name() const { return name_; }
 
   /// Up to the end of the last track, which may be later than the last message.
   double seconds() const { return seconds_; }
+
+  /// Damage, and the parts that were left out without being asked.
   const std::vector<std::string>& warnings() const { return warnings_; }
 
+  /// Whether parts of different ports had to be put on one channel, since sixteen were not enough.
+  bool shares_channels() const;
+
  private:
+  void survey();
+  void choose_usual_parts();
+
   MidiReader reader_;
-  bool plays_drums_ = false;
+  std::string name_;
+  std::shared_ptr<const std::vector<MidiPart>> parts_;
+  std::shared_ptr<const Routing> routing_;
   double seconds_ = 0;
-  std::vector<std::string> warnings_;
+  std::vector<std::string> damage_, warnings_;
 };
 
 }  // namespace aliquot

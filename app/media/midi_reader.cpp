@@ -132,6 +132,14 @@ void MidiReader::set_tempo(std::uint32_t microseconds_per_beat) {
   if (ticks_per_beat_ > 0) seconds_per_tick_ = microseconds_per_beat * 1e-6 / ticks_per_beat_;
 }
 
+int MidiReader::port_named(std::string_view device_name) {
+  constexpr std::size_t kMostPorts = 128;
+  const auto port = std::ranges::find(device_names_, device_name) - device_names_.begin();
+  if (port == std::ssize(device_names_) && device_names_.size() < kMostPorts)
+    device_names_.push_back(device_name);
+  return static_cast<int>(port);
+}
+
 bool MidiReader::start_tracks() {
   while (waiting_.empty() && started_tracks_ < tracks_.size()) {
     current_.tick = 0;
@@ -149,10 +157,13 @@ const MidiTrack::Event* MidiReader::next() {
     waiting_.pop_back();
     current_ = tracks_[track].event();
     seconds_ = tempo_seconds_ + static_cast<double>(current_.tick - tempo_tick_) * seconds_per_tick_;
+    if (current_.kind == MidiTrack::Kind::kDeviceName)
+      tracks_[track].set_port(port_named(current_.device_name));
     queue_next_event(track);
     if (current_.kind == MidiTrack::Kind::kTempo) {
       set_tempo(current_.microseconds_per_beat);
-    } else if (current_.kind != MidiTrack::Kind::kOther) {
+    } else if (current_.kind == MidiTrack::Kind::kChannel ||
+               current_.kind == MidiTrack::Kind::kSystemExclusive) {
       return &current_;
     }
   }

@@ -31,6 +31,7 @@ class MidiReader {
   void queue_next_event(std::size_t track);
   bool plays_later(std::size_t first, std::size_t second) const;
   void set_tempo(std::uint32_t microseconds_per_beat);
+  int port_named(std::string_view device_name);
   void warn(const std::string& problem);
 
   std::shared_ptr<const std::string> bytes_;
@@ -40,6 +41,7 @@ class MidiReader {
   std::vector<MidiTrack> tracks_;
   std::vector<std::size_t> waiting_;  ///< A heap of the tracks that have an event ready.
   std::size_t started_tracks_ = 0;
+  std::vector<std::string_view> device_names_;  ///< Of the ports that go by name.
   bool is_sequential_ = false;
   MidiTrack::Event current_;
 

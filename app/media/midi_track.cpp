@@ -5,6 +5,9 @@
 namespace aliquot {
 namespace {
 
+constexpr std::uint8_t kTrackName = 0x03;
+constexpr std::uint8_t kDeviceName = 0x09;
+constexpr std::uint8_t kPortNumber = 0x21;
 constexpr std::uint8_t kEndOfTrack = 0x2F;
 constexpr std::uint8_t kSetTempo = 0x51;
 
@@ -85,6 +88,12 @@ void MidiTrack::read_meta_event() {
   const std::uint8_t type = take_byte();
   const std::string_view data = take(take_variable_length());
   has_ended_ = type == kEndOfTrack;
+  if (type == kTrackName) event_.track_name = data;
+  if (type == kPortNumber && data.size() == 1) event_.port = data[0] & 0x7F;
+  if (type == kDeviceName) {
+    event_.device_name = data;
+    event_.kind = Kind::kDeviceName;
+  }
   if (type != kSetTempo || data.size() < 3) return;
   event_.microseconds_per_beat = read_big_endian(data.substr(0, 3));
   if (event_.microseconds_per_beat > 0) event_.kind = Kind::kTempo;

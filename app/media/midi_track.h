@@ -12,7 +12,7 @@ namespace aliquot {
 /// Decodes one track chunk of a Standard MIDI File, an event at a time.
 class MidiTrack {
  public:
-  enum class Kind { kChannel, kSystemExclusive, kTempo, kOther };
+  enum class Kind { kChannel, kSystemExclusive, kTempo, kDeviceName, kOther };
   enum class Fault { kNone, kCutOff, kDamaged };
 
   struct Event {
@@ -21,6 +21,10 @@ class MidiTrack {
     MidiMessage message;
     std::string system_exclusive;  ///< The bytes between F0 and F7.
     std::uint32_t microseconds_per_beat = 0;
+
+    /// As the track has last stated them. The views are into the file's bytes.
+    int port = 0;
+    std::string_view track_name, device_name;
   };
 
   /// `bytes` must outlive the track.
@@ -30,6 +34,7 @@ class MidiTrack {
   bool advance();
 
   const Event& event() const { return event_; }
+  void set_port(int port) { event_.port = port; }
   Fault fault() const { return fault_; }
 
  private:

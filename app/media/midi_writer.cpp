@@ -42,15 +42,28 @@ std::string event_bytes(MidiMessage message) {
   }
 }
 
+/// Adds a packet of a long system exclusive message to `bytes`, and says whether that has completed them.
+bool join_packet(MidiMessage packet, std::string& bytes) {
+  if (packet.status == kExclusiveStart || bytes.ends_with('\xF7')) bytes.clear();
+  if (packet.status != kExclusiveStart && bytes.empty()) return false;
+  bytes += static_cast<char>(packet.data1);
+  if (!bytes.ends_with('\xF7')) bytes += static_cast<char>(packet.data2);
+  return bytes.ends_with('\xF7');
+}
+
 }  // namespace
 
 std::string encode_midi_file(std::span<const Cue> cues) {
   std::string track = variable_length(0) + "\xFF\x51\x03" + big_endian(kMicrosecondsPerBeat, 3);
   long long now = 0;
+  std::string exclusive;
   for (const auto& [seconds, message] : cues) {
+    const bool is_packet = message.status == kExclusiveStart || message.status == kExclusiveMore;
+    if (is_packet && !join_packet(message, exclusive)) continue;
     const long long delta = std::clamp(std::llround(seconds * kTicksPerSecond) - now, 0LL, kLongestDelta);
     now += delta;
-    track += variable_length(delta) + event_bytes(message);
+    track += variable_length(delta) +
+             (is_packet ? '\xF0' + variable_length(std::ssize(exclusive)) + exclusive : event_bytes(message));
   }
   track += variable_length(0) + "\xFF\x2F" + variable_length(0);
   return "MThd" + big_endian(6, 4) + big_endian(0, 2) + big_endian(1, 2) + big_endian(kTicksPerBeat, 2) +

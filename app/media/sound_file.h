@@ -8,7 +8,7 @@
 namespace aliquot {
 
 enum class SampleFormat { kInt16, kInt24, kFloat32 };
-enum class Container { kWav, kFlac, kOgg };
+enum class Container { kWav, kFlac, kOgg, kMp3 };
 
 /// The most samples, over all channels, that are read from one file: 23 minutes of stereo at 96 kHz.
 inline constexpr std::size_t kMaxSoundFileSamples = std::size_t{1} << 28;

@@ -2,8 +2,10 @@
 
 #include <fmt/core.h>
 #include <sndfile.h>
+#include <unistd.h>
 
 #include <algorithm>
+#include <array>
 #include <cerrno>
 #include <cstring>
 #include <utility>
@@ -33,6 +35,12 @@ SF_INFO describe(const SoundLayout& layout) {
       break;
     case Container::kOgg:
       info.format = SF_FORMAT_OGG | SF_FORMAT_VORBIS;
+      break;
+    case Container::kMp3:
+      if (std::ranges::count(std::array{8000, 11025, 12000, 16000, 22050, 24000, 32000, 44100, 48000},
+                             layout.rate_hz) == 0)
+        throw InputError(fmt::format("MP3 has no rate of {} Hz; use 32000, 44100 or 48000", layout.rate_hz));
+      info.format = SF_FORMAT_MPEG | SF_FORMAT_MPEG_LAYER_III;
       break;
   }
   return info;
@@ -65,15 +73,21 @@ SF_VIRTUAL_IO memory_io() {
 
 Container container_for(const std::filesystem::path& path) {
   const std::string extension = lowercase_extension(path);
-  if (extension == ".wav" || std::filesystem::is_character_file(path)) return Container::kWav;
+  if (extension == ".wav") return Container::kWav;
   if (extension == ".flac") return Container::kFlac;
   if (extension == ".ogg" || extension == ".oga") return Container::kOgg;
-  throw InputError(fmt::format("{}: the name must end in .wav, .flac or .ogg", path.string()));
+  if (extension == ".mp3") return Container::kMp3;
+  if (std::filesystem::is_character_file(path) || std::filesystem::is_fifo(path)) return Container::kWav;
+  throw InputError(fmt::format("{}: the name must end in .wav, .flac, .ogg or .mp3", path.string()));
 }
 
 SoundWriter::SoundWriter(int descriptor, std::string name, const SoundLayout& layout)
     : name_(std::move(name)), channels_(layout.channels) {
   SF_INFO info = describe(layout);
+  if (layout.container == Container::kWav && lseek(descriptor, 0, SEEK_CUR) < 0) {
+    write_open_ended_wav_header(descriptor, layout);
+    info.format = SF_FORMAT_RAW | SF_ENDIAN_LITTLE | (info.format & SF_FORMAT_SUBMASK);
+  }
   errno = 0;
   file_ = sf_open_fd(descriptor, SFM_WRITE, &info, SF_FALSE);
   configure(layout);
@@ -92,6 +106,26 @@ SoundWriter::~SoundWriter() {
   if (file_ != nullptr) sf_close(file_);
 }
 
+// libsndfile writes no WAV to a pipe, since it cannot go back to fill in the length.
+void SoundWriter::write_open_ended_wav_header(int descriptor, const SoundLayout& layout) const {
+  const auto little_endian = [](std::uint32_t value, int byte_count) {
+    std::string bytes;
+    for (int i = 0; i < byte_count; ++i) bytes += static_cast<char>(value >> (8 * i));
+    return bytes;
+  };
+  const int sample_bytes = layout.format == SampleFormat::kInt16   ? 2
+                           : layout.format == SampleFormat::kInt24 ? 3
+                                                                   : 4;
+  const int frame_bytes = sample_bytes * layout.channels;
+  const std::string unknown_length = little_endian(0xFFFFFFFF, 4);
+  const std::string header = "RIFF" + unknown_length + "WAVEfmt " + little_endian(16, 4) +
+                             little_endian(layout.format == SampleFormat::kFloat32 ? 3 : 1, 2) +
+                             little_endian(layout.channels, 2) + little_endian(layout.rate_hz, 4) +
+                             little_endian(layout.rate_hz * frame_bytes, 4) + little_endian(frame_bytes, 2) +
+                             little_endian(8 * sample_bytes, 2) + "data" + unknown_length;
+  if (::write(descriptor, header.data(), header.size()) != std::ssize(header)) fail();
+}
+
 void SoundWriter::configure(const SoundLayout& layout) {
   if (file_ == nullptr) fail();
   sf_command(file_, SFC_SET_CLIPPING, nullptr, SF_TRUE);
@@ -103,6 +137,9 @@ void SoundWriter::configure(const SoundLayout& layout) {
   } else if (layout.container == Container::kOgg) {
     double quality = 0.6;
     sf_command(file_, SFC_SET_VBR_ENCODING_QUALITY, &quality, sizeof quality);
+  } else if (layout.container == Container::kMp3) {
+    double compression = 0.2;  // LAME's -V 2.
+    sf_command(file_, SFC_SET_COMPRESSION_LEVEL, &compression, sizeof compression);
   }
 }
 

@@ -19,13 +19,15 @@ struct SoundLayout {
   bool may_pass_4_gb = false;  ///< A WAV file then turns into RF64 when it must.
 };
 
-/// Throws InputError unless the name ends in .wav, .flac or .ogg. A device such as /dev/null takes WAV.
+/// Throws InputError unless the name ends in .wav, .flac, .ogg or .mp3. A device or a pipe that does not
+/// takes WAV.
 Container container_for(const std::filesystem::path& path);
 
 /// Streams interleaved samples to a sound file. Every failure throws, naming the file and the cause.
 class SoundWriter {
  public:
-  /// Writes to an open file, which stays the caller's. `name` is for messages.
+  /// Writes to an open file, which stays the caller's. `name` is for messages. Of the containers, only WAV
+  /// can go to a pipe, with a header that leaves the length open.
   SoundWriter(int descriptor, std::string name, const SoundLayout& layout);
 
   /// Writes to `bytes`, which must outlive the writer.
@@ -49,6 +51,7 @@ class SoundWriter {
   };
 
  private:
+  void write_open_ended_wav_header(int descriptor, const SoundLayout& layout) const;
   void configure(const SoundLayout& layout);
   [[noreturn]] void fail() const;
 

@@ -224,7 +224,7 @@ std::optional<Parameter> find_parameter(std::string_view name) {
 }
 
 Parameter parameter_named(std::string_view name) {
-  if (const auto found = find_parameter(name)) return *found;
+  if (const auto found = find_parameter(to_lower(name))) return *found;
   std::vector<std::string_view> names;
   for (const ParameterInfo& row : parameter_table()) names.push_back(row.name);
   const std::string hint = suggestion(name, names);

@@ -68,15 +68,19 @@ fs::path PresetLibrary::find(const std::string& name_or_file, const fs::path& re
   std::vector<fs::path> folders{user_folder, shipped_folder};
   if (!referrer.empty()) folders.insert(folders.begin(), referrer.parent_path() / ".");
   std::set<std::string> names;
+  fs::path in_other_case;
   for (const fs::path& folder : folders) {
     for (const fs::path& file : preset_files_in(folder)) {
       if (fs::equivalent(file, referrer, ignored)) continue;
       if (file.stem() == name_or_file) return file.lexically_normal();
+      if (in_other_case.empty() && to_lower(file.stem().string()) == to_lower(name_or_file))
+        in_other_case = file;
       names.insert(file.stem().string());
     }
   }
   for (const char* extension : {"", ".yaml", ".yml"})
     if (fs::path file = as_path.string() + extension; fs::is_regular_file(file, ignored)) return file;
+  if (!in_other_case.empty()) return in_other_case.lexically_normal();
   if (names.empty())
     throw InputError(fmt::format("there is no preset '{}', and no presets are installed", name_or_file));
   throw InputError(fmt::format("there is no preset '{}'; give a .yaml file or one of {}", name_or_file,

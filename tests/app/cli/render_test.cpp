@@ -97,7 +97,7 @@ TEST_F(CommandLine, FailureOrInterruptionLeavesTheOldOutput) {
 TEST_F(CommandLine, WrongUsageIsTwoAndBadInputIsOne) {
   const std::vector<std::tuple<Words, int, std::string>> cases = {
       {{"rendre"}, 2, "rendre"},
-      {{"render", "note.mid"}, 2, "--output"},
+      {{"render"}, 2, "input"},
       {{"render", "note.mid", "-o", "a.wav", "--rate", "7"}, 2, "--rate"},
       {{"render", "note.mid", "-o", "a.wav", "--a4", "nan"}, 2, "--a4"},
       {{"render", "note.mid", "-o", "a.flac", "--format", "f32"}, 2, "FLAC"},
