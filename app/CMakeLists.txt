@@ -1,7 +1,7 @@
 find_package(CLI11 REQUIRED)
 find_package(nlohmann_json REQUIRED)
 pkg_check_modules(SNDFILE REQUIRED IMPORTED_TARGET sndfile)
-pkg_check_modules(DEVICES REQUIRED IMPORTED_TARGET rtaudio rtmidi alsa jack)
+pkg_check_modules(DEVICES REQUIRED IMPORTED_TARGET rtmidi alsa jack libpulse)
 pkg_check_modules(IMGUI REQUIRED IMPORTED_TARGET imgui)
 pkg_check_modules(WINDOW REQUIRED IMPORTED_TARGET glfw3 gl)
 

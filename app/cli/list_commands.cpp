@@ -76,8 +76,10 @@ class DevicesCommand final : public Command {
     fmt::print("Audio devices (--audio-api, --device)\n");
     const std::vector<AudioDevice> devices = list_audio_devices();
     for (const AudioDevice& device : devices) {
-      fmt::print("  {:<6} {}  ({} out, {} in, {} Hz{})\n", device.api, device.name, device.outputs,
-                 device.inputs, device.preferred_rate_hz,
+      const std::string state =
+          device.holder.empty() ? fmt::format("{} Hz", device.preferred_rate_hz) : "held by " + device.holder;
+      fmt::print("  {:<6} {}  ({} out, {} in, {}{})\n", device.api, device.name, device.outputs,
+                 device.inputs, state,
                  device.is_default_output && device.outputs > 0 ? ", default output" : "");
     }
     if (devices.empty())
@@ -86,7 +88,7 @@ class DevicesCommand final : public Command {
     fmt::print("MIDI inputs (--midi-port)\n");
     const std::vector<MidiPort> ports = list_midi_ports();
     for (const MidiPort& port : ports) fmt::print("  {:<6} {}\n", port.api, port.name);
-    if (ports.empty()) fmt::print("  none\n");
+    if (std::ranges::none_of(ports, &MidiPort::is_keyboard)) fmt::print("  none is plugged in\n");
   }
 };
 

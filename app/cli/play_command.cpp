@@ -2,6 +2,7 @@
 
 #include <csignal>
 
+#include "app/cli/part_flags.h"
 #include "app/cli/render_command.h"
 #include "app/cli/terminal.h"
 #include "app/cli/terminal_player.h"
@@ -23,18 +24,23 @@ class PlayCommand final : public Command {
              .shown_as("API")
              .one_of(audio_apis()),
          Flag{"--device", &options_.device, "Part of a name from 'aliquot devices'"}.shown_as("NAME"),
-         Flag{"--buffer", &options_.buffer_frames, "The audio block (default: 128); JACK sets its own"}
+         Flag{"--buffer", &options_.buffer_frames,
+              "The audio block (default: 128); a JACK server sets its own"}
              .shown_as("FRAMES")
              .within(16, 8192),
          Flag{"--midi-port", &options_.midi_port, "Listen only to keyboards whose names contain this"}
              .shown_as("TEXT"),
          Flag{"--midi-file", &options_.midi_file, "Play this file"}.shown_as("FILE"),
+         parts_flag(options_.parts),
+         Flag{"--programs", &options_.programs, "The presets that program changes 1, 2, ... choose"}.shown_as(
+             "NAME,NAME,..."),
          Flag{"--record", &options_.record_path, "Record to this file, or a numbered one if it exists"}
              .shown_as("OUT.wav"),
          Flag{"--seconds", &options_.seconds, "Stop after this long"}.shown_as("N").within(0, 1e7)});
   }
 
   void run() override {
+    if (!options_.parts.empty() && options_.midi_file.empty()) throw UsageError("--parts needs --midi-file");
     // A sound server or terminal that goes away must not take the performance with it.
     std::signal(SIGPIPE, SIG_IGN);
     if (has_no_gui_) return play_in_terminal(options_);
@@ -75,7 +81,8 @@ class PlayCommand final : public Command {
     const Preset preset = options_.sound.load();
     const std::filesystem::path output = unused_path("aliquot-demo.wav");
     print_notice("rendering the demo piece instead, to " + output.string());
-    render_in_terminal(demo_piece(preset.kind), preset, {options_.devices().output.rate_hz}, output);
+    render_in_terminal(cast_parts(MidiPiece(demo_piece(preset.kind)), preset),
+                       {options_.devices().output.rate_hz}, output);
   }
 
   PlayOptions options_;

@@ -2,6 +2,7 @@
 
 #include "app/cli/sound_flags.h"
 #include "app/devices/device_keeper.h"
+#include "design/base/text_file.h"
 
 namespace aliquot {
 
@@ -20,8 +21,16 @@ struct PlayOptions {
     return usual;
   }
 
+  /// The presets that program changes choose among.
+  std::vector<std::string> program_names() const {
+    std::vector<std::string> names;
+    if (programs.empty()) return names;
+    for (const std::string_view name : split(programs, ',')) names.emplace_back(trim(name));
+    return names;
+  }
+
   SoundFlags sound;
-  std::string audio_api, device, midi_port;
+  std::string audio_api, device, midi_port, parts, programs;
   std::optional<int> buffer_frames;
   std::filesystem::path midi_file, record_path;
   std::optional<double> seconds;

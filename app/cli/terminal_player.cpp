@@ -3,8 +3,10 @@
 #include <fmt/core.h>
 
 #include "app/base/clock.h"
+#include "app/cli/part_flags.h"
 #include "app/cli/terminal.h"
 #include "app/devices/live_rig.h"
+#include "app/live/program_list.h"
 #include "app/media/adapt_to_piece.h"
 #include "app/media/midi_piece.h"
 #include "app/media/piece_renderer.h"
@@ -25,11 +27,15 @@ constexpr double kDeadTailS = 0.3;
 
 class TerminalPlayer {
  public:
-  TerminalPlayer(const PlayOptions& options, std::optional<MidiPiece> piece, Preset preset)
+  /// `presets` holds the one to start with, and then those of the programs.
+  TerminalPlayer(const PlayOptions& options, std::optional<MidiPiece> piece, std::vector<Preset> presets)
       : options_(options),
         piece_(std::move(piece)),
-        rig_(std::make_shared<const Preset>(std::move(preset)), options.devices()),
-        stage_(rig_.stage()) {}
+        presets_(std::move(presets)),
+        rig_(std::make_shared<const Preset>(presets_.front()), options.devices()),
+        stage_(rig_.stage()) {
+    stage_.reserve_program_changes(presets_.size() > 1);
+  }
 
   void run() {
     wait_for_devices();
@@ -39,6 +45,7 @@ class TerminalPlayer {
     start_s_ = last_sound_s_ = last_playing_s_ = steady_seconds();
     while (!was_interrupted() && !is_over()) {
       std::this_thread::sleep_for(kPollTime);
+      follow_program_changes();
       report_news();
     }
     finish();
@@ -62,7 +69,7 @@ class TerminalPlayer {
     if (!status.has_midi_system) {
       print_warning("neither the ALSA sequencer nor JACK is running, so no keyboard can be heard yet");
     } else if (std::none_of(status.midi_ports.begin(), status.midi_ports.end(),
-                            std::mem_fn(&MidiPort::is_open))) {
+                            [](const MidiPort& port) { return port.is_open && port.is_keyboard(); })) {
       const std::string named =
           options_.midi_port.empty() ? "" : fmt::format(" named '{}'", options_.midi_port);
       print_notice(fmt::format("waiting for a MIDI keyboard{}, or a connection to aliquot-midi:in", named));
@@ -89,6 +96,21 @@ class TerminalPlayer {
     return now_s - last_sound_s_ > kDeadTailS || now_s - last_playing_s_ > PieceRenderer::kLongestTailS;
   }
 
+  void follow_program_changes() {
+    for (const Cue& cue : stage_.take_played()) {
+      const auto index = program_asked_by(cue.message, presets_[current_].voicing);
+      if (!index || presets_.size() == 1 || *index + 1 == current_) continue;
+      if (*index + 1 >= presets_.size()) {
+        print_warning(
+            fmt::format("there is no program {}: --programs lists {}", *index + 1, presets_.size() - 1));
+        continue;
+      }
+      current_ = *index + 1;
+      stage_.sound().load(std::make_shared<const Preset>(presets_[current_]), Change::kInstrument);
+      print_notice(fmt::format("program {}: {}", current_, presets_[current_].name));
+    }
+  }
+
   void report_news() {
     for (const Notice& notice : stage_.take_notices()) print_notice(notice.text);
     if (const std::string error = stage_.recorder().status().error; error != recording_error_) {
@@ -111,6 +133,8 @@ class TerminalPlayer {
 
   const PlayOptions& options_;
   std::optional<MidiPiece> piece_;
+  std::vector<Preset> presets_;
+  std::size_t current_ = 0;
   LiveRig rig_;
   Stage& stage_;
   double start_s_ = 0, start_clock_s_ = 0, last_sound_s_ = 0, last_playing_s_ = 0;
@@ -120,16 +144,19 @@ class TerminalPlayer {
 }  // namespace
 
 void play_in_terminal(const PlayOptions& options) {
-  Preset preset = options.sound.load();
+  std::vector<std::string> names = options.program_names();
+  const std::string usual = names.empty() ? SoundFlags::kDefaultPreset : names.front();
+  names.insert(names.begin(), options.sound.preset.empty() ? usual : options.sound.preset);
+  std::vector<Preset> presets = options.sound.load(names);
   if (!options.record_path.empty()) container_for(options.record_path);
   std::optional<MidiPiece> piece;
   if (!options.midi_file.empty()) {
-    piece.emplace(options.midi_file);
-    for (const std::string& warning : piece->warnings()) print_warning(warning);
-    for (const std::string& notice : adapt_to_piece(*piece, preset)) print_warning(notice);
+    piece = read_piece(options.midi_file, options.parts);
+    for (const std::string& notice : adapt_to_piece(*piece, presets.front())) print_warning(notice);
+    for (Preset& program : std::span(presets).subspan(1)) set_up_guitar(*piece, program);
   }
   catch_interrupts();
-  TerminalPlayer(options, std::move(piece), std::move(preset)).run();
+  TerminalPlayer(options, std::move(piece), std::move(presets)).run();
 }
 
 }  // namespace aliquot

@@ -5,6 +5,8 @@
 #include <string>
 #include <vector>
 
+#include "app/live/block_time.h"
+
 namespace aliquot {
 
 enum class Direction { kOutput, kInput };
@@ -17,6 +19,7 @@ struct AudioDevice {
   int preferred_rate_hz = 0;
   bool is_default_output = false;
   bool is_default_input = false;
+  std::string holder{};  ///< Who has a busy card, or empty.
 };
 
 struct AudioRequest {
@@ -35,11 +38,12 @@ struct AudioFormat {
   int rate_hz = 0;
   int buffer_frames = 0;
   double latency_s = 0;
+  bool has_fixed_block = false;  ///< The server takes no requests for a block size.
 
   std::string describe() const;
 };
 
-/// The audio systems in this build ("jack", "pulse", "alsa"), in the order in which they are tried.
+/// The audio systems ("jack", "pulse", "alsa"), in the order in which they are tried.
 std::vector<std::string> audio_apis();
 
 std::vector<AudioDevice> list_audio_devices();
@@ -47,17 +51,30 @@ std::vector<AudioDevice> list_audio_devices();
 /// Stops the ALSA and JACK libraries from printing a screenful whenever a device is absent.
 void silence_device_libraries();
 
-/// An open stereo stream. Everything that differs between RtAudio's versions is in its source file.
+enum class NameMatch { kPart, kWhole };
+
+/// Both channels of an output to fill, or those of an input to read.
+struct AudioBlock {
+  float* left = nullptr;
+  float* right = nullptr;
+  int frames = 0;
+  bool had_dropout = false;
+  ServerFrame server_frame{};
+};
+
+/// An open stereo stream, on the requested device or none.
 class AudioStream {
  public:
-  /// Runs on the audio thread: fills both channels of an output, or reads those of an input.
-  using Callback = std::function<void(float* left, float* right, int frames, bool had_dropout)>;
+  /// Runs on the audio thread. Blocks may differ in size.
+  using Callback = std::function<void(const AudioBlock&)>;
 
-  /// Throws with the cause if no device opens.
-  AudioStream(const AudioRequest& request, Direction direction, Callback callback);
+  /// Throws with the cause if the device does not open.
+  AudioStream(const AudioRequest& request, Direction direction, Callback callback,
+              NameMatch match = NameMatch::kPart);
   ~AudioStream();
 
-  const AudioFormat& format() const;
+  /// As it is now. Only the rate stays the same for the life of the stream.
+  AudioFormat format() const;
   void start();
 
   /// Why the stream has stopped working; empty while it is well. Call it a few times a second.

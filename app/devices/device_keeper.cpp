@@ -19,9 +19,10 @@ constexpr double kRetryIntervalS = 1;
 
 /// After a fault only the same audio system is tried for this long: falling back to ALSA at once would take
 /// the sound card from a server that is restarting.
-constexpr double kLoyaltyS = 10;
+constexpr double kServerRestartS = 10;
 
-/// RtAudio closes the stream of a dead JACK server on a thread of its own, which must finish first.
+/// libjack tells each client of a dead server on a thread of its own, and all must have heard before one
+/// closes.
 constexpr std::chrono::milliseconds kJackShutdownTime{300};
 
 constexpr int kLanesPerMidiSystem = (MidiInbox::kLanes - 1) / 2;
@@ -62,7 +63,8 @@ class DeviceKeeper::Worker {
     std::unique_ptr<AudioStream> stream{};
     std::optional<AudioRequest> request{};
     std::string problem{};
-    std::string lost_api{};
+    AudioFormat format{};  ///< Of the stream that runs, or ran last.
+    bool is_lost = false;
     double lost_s = 0;
     double next_try_s = 0;
   };
@@ -79,7 +81,7 @@ class DeviceKeeper::Worker {
 
   void publish() {
     const auto format_of = [](const Link& link) {
-      return link.stream && link.problem.empty() ? std::optional(link.stream->format()) : std::nullopt;
+      return link.stream && link.problem.empty() ? std::optional(link.format) : std::nullopt;
     };
     status_.output = format_of(output_);
     status_.input = format_of(input_);
@@ -94,7 +96,7 @@ class DeviceKeeper::Worker {
     if (jack_.server_has_died()) {
       std::this_thread::sleep_for(kJackShutdownTime);
       for (Link* link : {&output_, &input_}) {
-        if (link->stream && link->stream->format().api == "jack") drop(*link, "has gone with its server");
+        if (link->stream && link->format.api == "jack") drop(*link, "has gone with its server");
       }
       midi_.erase("jack");
       jack_.disconnect();
@@ -103,9 +105,9 @@ class DeviceKeeper::Worker {
   }
 
   void drop(Link& link, const std::string& fault) {
-    const AudioFormat& format = link.stream->format();
+    const AudioFormat& format = link.format;
     link.problem = fmt::format("audio device '{}' ({}) {}; reconnecting", format.device, format.api, fault);
-    link.lost_api = format.api;
+    link.is_lost = true;
     link.lost_s = steady_seconds();
     client_->notify(link.problem);
     publish();
@@ -115,32 +117,46 @@ class DeviceKeeper::Worker {
   void keep_open(Link& link, const std::optional<AudioRequest>& request) {
     if (link.request != request) link = {.direction = link.direction, .request = request};
     if (link.stream) {
-      if (const std::string fault = link.stream->fault(); !fault.empty()) drop(link, fault);
+      if (const std::string fault = link.stream->fault(); !fault.empty()) return drop(link, fault);
+      follow_format(link);
     } else if (request && steady_seconds() >= link.next_try_s) {
       try_to_open(link);
     }
   }
 
+  /// A server may change the block, or move a stream, while it runs.
+  void follow_format(Link& link) {
+    const AudioFormat before = std::exchange(link.format, link.stream->format());
+    if (link.direction == Direction::kOutput && link.format.describe() != before.describe())
+      client_->notify("now playing through " + link.format.describe());
+  }
+
   void try_to_open(Link& link) {
     AudioRequest request = *link.request;
-    const bool is_loyal = !link.lost_api.empty() && steady_seconds() - link.lost_s < kLoyaltyS;
-    if (is_loyal) request.api = link.lost_api;
+    const bool has_just_failed = link.is_lost && steady_seconds() - link.lost_s < kServerRestartS;
+    // Part of a name may fit another device too, once the one that it first stood for has gone.
+    const bool is_chosen = link.is_lost && !request.device.empty();
+    if (has_just_failed || is_chosen) request.api = link.format.api;
+    if (is_chosen) request.device = link.format.device;
     try {
       const bool is_output = link.direction == Direction::kOutput;
       auto stream = std::make_unique<AudioStream>(
           request, link.direction,
-          [client = client_.get(), is_output](float* left, float* right, int frames, bool had_dropout) {
-            is_output ? client->render(left, right, frames, had_dropout)
-                      : client->capture(left, right, frames);
-          });
+          [client = client_.get(), is_output](const AudioBlock& block) {
+            is_output
+                ? client->render(block.left, block.right, block.frames, block.had_dropout, block.server_frame)
+                : client->capture(block.left, block.right, block.frames);
+          },
+          is_chosen ? NameMatch::kWhole : NameMatch::kPart);
       if (is_output) client_->prepare(stream->format());
       stream->start();
+      link.format = stream->format();
       link.stream = std::move(stream);
       link.problem.clear();
-      if (is_output) client_->notify("playing through " + link.stream->format().describe());
+      if (is_output) client_->notify("playing through " + link.format.describe());
     } catch (const std::exception& error) {
-      if (!is_loyal) link.problem = error.what();
-      link.next_try_s = steady_seconds() + (is_loyal ? 0 : kRetryIntervalS);
+      if (!has_just_failed) link.problem = error.what();
+      link.next_try_s = steady_seconds() + (has_just_failed ? 0 : kRetryIntervalS);
     }
   }
 

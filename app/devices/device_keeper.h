@@ -18,7 +18,8 @@ class DeviceClient {
 
   /// Called on the keeper's thread before each output stream starts, while none runs. May throw.
   virtual void prepare(const AudioFormat& format) = 0;
-  virtual void render(float* left, float* right, int frames, bool had_dropout) noexcept = 0;
+  virtual void render(float* left, float* right, int frames, bool had_dropout,
+                      ServerFrame server_frame) noexcept = 0;
 
   /// Called on the input's audio thread.
   virtual void capture(const float* left, const float* right, int frames) noexcept = 0;

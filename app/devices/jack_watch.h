@@ -6,7 +6,7 @@ struct _jack_client;
 
 namespace aliquot {
 
-/// A JACK client without ports that notices when the server dies. RtMidi does not, and it matters: the next
+/// A JACK client without ports that notices when the server dies. That matters: the next
 /// time any client is opened, libjack frees all clients of the dead server under their owners' feet.
 class JackWatch {
  public:

@@ -9,13 +9,22 @@
 
 namespace aliquot {
 
+class MidiBackend;
+
 struct MidiPort {
   std::string api;
   std::string name;
   bool is_open = false;
+
+  /// False for ALSA's loopback port, which is there with nothing plugged in.
+  bool is_keyboard() const;
 };
 
-/// The names of the MIDI systems in this build.
+/// The names that contain `filter`. If it ends in ALSA's numbers and none does, those are left off: a
+/// keyboard gets others when it is plugged in again.
+std::vector<std::string> ports_matching(const std::vector<std::string>& names, const std::string& filter);
+
+/// The names of the MIDI systems.
 std::vector<std::string> midi_apis();
 
 /// Listens to the keyboards of one MIDI system and to a virtual port of our own.
@@ -35,15 +44,13 @@ class MidiInputs {
   std::vector<MidiPort> ports() const;
 
  private:
-  class Connection;
-
-  bool is_open(const std::string& name) const;
   void open(const std::string& name, const Notify& notify);
 
   std::string api_;
   MidiInbox& inbox_;
   int first_lane_;
-  std::vector<std::unique_ptr<Connection>> lanes_;  ///< The virtual port first. Null where free.
+  std::unique_ptr<MidiBackend> backend_;
+  std::vector<std::string> slots_;  ///< The port on each lane, or "". The first is the virtual port's.
   std::vector<std::string> refused_;
 };
 

@@ -12,8 +12,9 @@ void Stage::prepare(const AudioFormat& format) {
   }
 }
 
-void Stage::render(float* left, float* right, int frames, bool had_dropout) noexcept {
-  play(left, right, frames);
+void Stage::render(float* left, float* right, int frames, bool had_dropout,
+                   ServerFrame server_frame) noexcept {
+  play(left, right, frames, server_frame);
   recorder_.push(left, right, frames);
   monitor(left, right, frames, had_dropout);
 }

@@ -18,7 +18,8 @@ class Stage final : public Performer, public DeviceClient {
   void take_captured(Audio& audio);
 
   void prepare(const AudioFormat& format) override;
-  void render(float* left, float* right, int frames, bool had_dropout) noexcept override;
+  void render(float* left, float* right, int frames, bool had_dropout,
+              ServerFrame server_frame = {}) noexcept override;
   void capture(const float* left, const float* right, int frames) noexcept override;
   MidiInbox& inbox() override { return Performer::inbox(); }
   void notify(const std::string& message) override { add_notice({message}); }

@@ -4,8 +4,8 @@
 
 namespace aliquot {
 
-/// Notices a dead device from the pace of its callbacks, since RtAudio does not report one: they stop when
-/// JACK exits or changes its buffer size, and race when PulseAudio exits or a card is unplugged.
+/// Notices a dead device from the pace of its callbacks, for faults that no library reports: they stop when
+/// a server hangs, and race when nothing real takes the sound.
 class StreamWatchdog {
  public:
   enum class Verdict { kWell, kStalled, kRacing };

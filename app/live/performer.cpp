@@ -17,21 +17,30 @@ void Performer::set_rate(int rate_hz) {
   inbox_.discard_backlog();
 }
 
-std::size_t Performer::collect_played() noexcept {
-  const auto room = std::span(messages_).first(messages_.size() / 2);
+std::size_t Performer::collect_played(const BlockTime& block) noexcept {
+  auto played = std::span(messages_).first(messages_.size() / 2);
+  played = played.first(inbox_.collect(played, block));
+  sort_by_frame(played);
   std::size_t count = 0;
-  for (const TimedMessage timed : room.first(inbox_.collect(room, clock_s_))) {
-    played_.try_enqueue({clock_s_, timed.message});
-    const bool is_reserved = (timed.message.status & 0xF0) == 0xB0 && is_reserved_[timed.message.data1];
+  for (const TimedMessage timed : played) {
+    played_.try_enqueue({clock_s_ + timed.frame / block.rate_hz, timed.message});
+    const int kind = timed.message.status & 0xF0;
+    const bool is_reserved =
+        (kind == 0xB0 && is_reserved_[timed.message.data1]) || (kind == 0xC0 && reserves_programs_);
     if (!is_reserved) messages_[count++] = timed;
   }
   return count;
 }
 
-void Performer::play(float* left, float* right, int frames) noexcept {
+void Performer::play(float* left, float* right, int frames, ServerFrame server_frame) noexcept {
   block_start_s_ = steady_seconds();
-  std::size_t count = collect_played();
-  count += player_.collect(std::span(messages_).subspan(count), frames, rate_hz_);
+  const double rate_hz = rate_hz_;
+  std::size_t count = collect_played({.steady_s = block_clock_.next(block_start_s_, frames / rate_hz),
+                                      .frames = frames,
+                                      .rate_hz = rate_hz,
+                                      .server_frame = server_frame});
+  count += player_.collect(std::span(messages_).subspan(count), frames, rate_hz);
+  sort_by_frame(std::span(messages_).first(count));
   sound_.synth().process({messages_.data(), count}, left, right, frames);
 }
 

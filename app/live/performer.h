@@ -47,6 +47,9 @@ class Performer {
   /// Keeps a controller from the instrument, because it has been given another job.
   void reserve_controller(int controller, bool is_reserved) { is_reserved_[controller] = is_reserved; }
 
+  /// The same for program changes, while they choose presets.
+  void reserve_program_changes(bool is_reserved) { reserves_programs_ = is_reserved; }
+
   /// What keyboards have played since the last call, timed by the audio clock.
   std::vector<Cue> take_played();
 
@@ -59,24 +62,26 @@ class Performer {
   void set_rate(int rate_hz);
 
   /// For the audio thread: the instrument alone, as a take should have it.
-  void play(float* left, float* right, int frames) noexcept;
+  void play(float* left, float* right, int frames, ServerFrame server_frame = {}) noexcept;
 
   /// For the audio thread, after play(): adds what only the player should hear, and measures the sum.
   void monitor(float* left, float* right, int frames, bool had_dropout = false) noexcept;
 
  private:
-  std::size_t collect_played() noexcept;
+  std::size_t collect_played(const BlockTime& block) noexcept;
 
   std::mutex notices_mutex_;
   std::vector<Notice> notices_;
 
   MidiInbox inbox_;
   std::array<std::atomic<bool>, 128> is_reserved_{};
+  std::atomic<bool> reserves_programs_{false};
   std::array<TimedMessage, 4096> messages_{};
   LockFreeQueue<Cue> played_{8192};
   std::atomic<int> rate_hz_;
   std::atomic<double> clock_s_{0};
   double block_start_s_ = 0;
+  BlockClock block_clock_;
 
   PiecePlayer player_;
   Metronome metronome_;

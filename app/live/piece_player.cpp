@@ -21,7 +21,8 @@ bool is_data_entry(MidiMessage message) {
 /// Volume, pan, tuning and the like, which would outlast the piece and affect the player's own notes.
 bool changes_settings(MidiMessage message) {
   const bool is_pedal = message.data1 >= 64 && message.data1 <= 67;
-  return message.status >= 0xF0 || (is_controller(message) && !is_pedal);
+  const bool changes_instrument = (message.status & 0xF0) == 0xC0 && message.data1 != 0;
+  return message.status >= 0xF0 || changes_instrument || (is_controller(message) && !is_pedal);
 }
 
 /// The messages of `past` that still matter.
@@ -32,7 +33,8 @@ std::vector<Cue> chase(std::span<const Cue> past, double at_s) {
     const MidiMessage message = cue->message;
     if (message.status < 0xB0) continue;
     const bool is_latest = seen.emplace(message.status, is_controller(message) ? message.data1 : 0).second;
-    if (is_latest || is_data_entry(message)) chased.push_back({at_s, message});
+    const bool is_packet = message.status == kExclusiveStart || message.status == kExclusiveMore;
+    if (is_latest || is_data_entry(message) || is_packet) chased.push_back({at_s, message});
   }
   std::reverse(chased.begin(), chased.end());
   return chased;

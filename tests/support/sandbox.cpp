@@ -166,10 +166,10 @@ std::unique_ptr<Process> Sandbox::run_aliquot(const Words& arguments) const {
   return process;
 }
 
-Process& Sandbox::start_jack(int rate_hz) {
+Process& Sandbox::start_jack(int rate_hz, int block_frames) {
   jack_.reset();
   jack_ = start({"jackd", "-n", environment_["JACK_DEFAULT_SERVER"], "--no-realtime", "-d", "dummy", "-r",
-                 std::to_string(rate_hz), "-p", "256"});
+                 std::to_string(rate_hz), "-p", std::to_string(block_frames)});
   EXPECT_TRUE(eventually([this] {
     return run({"jack_lsp"})->output().find("playback") != std::string::npos;
   })) << jack_->errors();
@@ -185,6 +185,33 @@ Process& Sandbox::start_pulseaudio() {
                        "-L", "module-native-protocol-unix auth-anonymous=1 socket=" + socket.string()});
   EXPECT_TRUE(eventually([&] { return std::filesystem::exists(socket); })) << pulseaudio_->errors();
   return *pulseaudio_;
+}
+
+Process& Sandbox::start_pipewire() {
+  // The session manager must look for no real device: these are for its versions 0.4 and 0.5.
+  const auto configure = [this](const std::string& name, const char* text) {
+    const std::filesystem::path file = folder_ / (".config/wireplumber/" + name);
+    std::filesystem::create_directories(file.parent_path());
+    std::ofstream(file) << text << "\n";
+  };
+  configure("main.lua.d/90-enable-all.lua", "load_module('metadata') device_defaults.enable()");
+  configure("bluetooth.lua.d/90-enable-all.lua", "");
+  configure("wireplumber.conf.d/90-no-devices.conf",
+            "wireplumber.profiles = { main = { hardware.audio = disabled hardware.bluetooth = disabled "
+            "hardware.video-capture = disabled } }");
+  environment_["DBUS_SYSTEM_BUS_ADDRESS"] = "disabled:";
+  environment_["PULSE_SERVER"] = "unix:" + (folder_ / "pulse/native").string();
+
+  pipewire_ = start({"pipewire"});
+  EXPECT_TRUE(eventually([this] { return std::filesystem::exists(folder_ / "pipewire-0"); }))
+      << pipewire_->errors();
+  wireplumber_ = start({"wireplumber"});
+  pipewire_pulse_ = start({"pipewire-pulse"});
+  EXPECT_TRUE(eventually([this] {
+    return run({"pactl", "info"})->wait() == 0;
+  })) << pipewire_pulse_->errors();
+  run({"pw-metadata", "-n", "settings", "0", "clock.min-quantum", "32"});  // In a virtual machine it is 1024.
+  return *pipewire_;
 }
 
 void Sandbox::start_display(const std::string& size) {

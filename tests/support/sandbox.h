@@ -61,9 +61,14 @@ class Sandbox {
   std::unique_ptr<Process> run(const Words& command) const;
   std::unique_ptr<Process> run_aliquot(const Words& arguments) const;
 
+  void set_variable(const std::string& name, const std::string& value) { environment_[name] = value; }
+
   /// Each returns once its server answers.
-  Process& start_jack(int rate_hz = 48000);
+  Process& start_jack(int rate_hz = 48000, int block_frames = 256);
   Process& start_pulseaudio();
+
+  /// With no sink yet. It answers as PulseAudio, and as JACK to a command that starts with pw-jack.
+  Process& start_pipewire();
   void start_display(const std::string& size = "1280x800");
 
   const std::string& display_name() const { return environment_.at("DISPLAY"); }
@@ -73,7 +78,7 @@ class Sandbox {
   ScratchFolder folder_;
   std::map<std::string, std::string> environment_;
   int jack_name_lock_ = -1;
-  std::unique_ptr<Process> jack_, pulseaudio_, display_;
+  std::unique_ptr<Process> jack_, pulseaudio_, display_, pipewire_, wireplumber_, pipewire_pulse_;
 };
 
 /// Of the first channel. Negative times count from the end.

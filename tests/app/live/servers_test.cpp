@@ -4,7 +4,10 @@
 
 #include <csignal>
 
+#include "app/devices/audio_stream.h"
 #include "app/media/sound_file.h"
+#include "engine/dsp/peak.h"
+#include "tests/app/live/jack_keyboard.h"
 #include "tests/support/sandbox.h"
 
 namespace aliquot::test {
@@ -88,6 +91,61 @@ TEST_F(LivePlay, ReleasesTheNotesOfAKeyboardThatVanishes) {
             0.03 * rms_between(audio, gone_s - 0.8, gone_s - 0.6));
 }
 
+TEST_F(LivePlay, NotesFromASteadySourceKeepTheirSpacingWithinLongBlocks) {
+  SKIP_WITHOUT_PROGRAM("jackd");
+  sandbox_.start_jack(48000, 1024);
+  start({"--preset", "textbook", "--dry", "--set", "variation=0", "--set", "resonance=0", "--set",
+         "damper_speed=4", "--set", "decay=0.2"});
+  constexpr int kSpacingFrames = 12345;
+  const auto keyboard =
+      sandbox_.start({"jack_midiseq", "keys", std::to_string(kSpacingFrames), "0", "72", "1000"});
+  ASSERT_TRUE(records_sound());
+  const double from_s = take().seconds() - 0.3;
+  ASSERT_TRUE(eventually([&] { return take().seconds() > from_s + 4; }));
+
+  const std::vector<float> samples = take().channels[0];
+  const float threshold = peak_of(samples) / 4;
+  std::vector<int> errors_frames;
+  for (int i = static_cast<int>(from_s * 48000), last_loud = i, last_onset = 0; i < std::ssize(samples);
+       ++i) {
+    if (std::abs(samples[i]) < threshold || i - std::exchange(last_loud, i) < 4000) continue;
+    if (last_onset > 0) errors_frames.push_back(std::abs(i - last_onset - kSpacingFrames));
+    last_onset = i;
+  }
+  ASSERT_GE(errors_frames.size(), 12U);
+  RecordProperty("errors_frames", testing::PrintToString(errors_frames));
+  // On a busy machine the server skips a client's cycle now and then. Notes that start with their block would
+  // all be 57 or 967 frames off.
+  std::ranges::sort(errors_frames);
+  EXPECT_LE(errors_frames[errors_frames.size() * 2 / 3], 2) << testing::PrintToString(errors_frames);
+}
+
+TEST_F(LivePlay, AProgramChangePicksAPresetAndTheOldNoteRingsOn) {
+  SKIP_WITHOUT_PROGRAM("jackd");
+  sandbox_.start_jack(48000, 2048);
+  start({"--programs", "textbook, textbook-guitar", "--dry", "--set", "decay=4"});
+  JackKeyboard keyboard(sandbox_.jack_server_name());
+  ASSERT_TRUE(program_->says("listening to"));
+  keyboard.send({0x90, 33, 110});  // Under a guitar's compass.
+  ASSERT_TRUE(records_sound());
+  keyboard.send({0xC0, 9});
+  ASSERT_TRUE(program_->says("there is no program 10"));
+  keyboard.send({0xC0, 1});
+  ASSERT_TRUE(program_->says("program 2: textbook-guitar"));
+  ASSERT_TRUE(records_sound());
+  ASSERT_TRUE(records_sound()) << "the piano's note should ring on";
+
+  keyboard.send({0x80, 33, 64});
+  const auto is_quiet = [&] { return rms_between(take(), -0.3, -0.0) < kAudible / 10; };
+  ASSERT_TRUE(eventually(is_quiet));
+  keyboard.send({0x90, 105, 127});  // Over it.
+  const double sent_s = take().seconds();
+  ASSERT_TRUE(eventually([&] { return take().seconds() > sent_s + 0.7; }));
+  EXPECT_LT(rms_between(take(), sent_s, sent_s + 0.7), kAudible / 10) << "a piano would play it";
+  keyboard.send({0x90, 45, 110});
+  EXPECT_TRUE(records_sound());
+}
+
 TEST_F(LivePlay, ATakeSurvivesKillNine) {
   SKIP_WITHOUT_PROGRAM("jackd");
   sandbox_.start_jack();
@@ -112,7 +170,7 @@ TEST_F(LivePlay, OutlivesJackChangingItsBufferDyingAndReturningAtAnotherRate) {
 
   server.signal(SIGKILL);
   keyboard->signal(SIGKILL);
-  ASSERT_TRUE(program_->says("reconnecting", 2)) << program_->errors();
+  ASSERT_TRUE(program_->says("reconnecting")) << program_->errors();
   sandbox_.start_jack(44100);
   keyboard = plug_in_keyboard();
   ASSERT_TRUE(records_sound("take-2.wav")) << program_->errors();
@@ -131,6 +189,20 @@ TEST_F(LivePlay, EndsThoughTheServerIsFrozen) {
   program_->signal(SIGINT);
   EXPECT_EQ(program_->wait(20), 1) << program_->errors();
   EXPECT_GT(take().seconds(), 1);
+}
+
+TEST_F(LivePlay, HearsAnInputThroughPulseAudio) {
+  SKIP_WITHOUT_PROGRAM("pulseaudio");
+  sandbox_.start_pulseaudio();
+  start({"--midi-file", kDemo, "--preset", "textbook"});
+  setenv("PULSE_SERVER", ("unix:" + (sandbox_ / ".pulse-socket").string()).c_str(), 1);
+  setenv("PULSE_COOKIE", (sandbox_ / ".pulse-cookie").c_str(), 1);
+  std::atomic<bool> has_heard = false;
+  AudioStream input({.api = "pulse", .device = "Monitor"}, Direction::kInput, [&](const AudioBlock& block) {
+    if (peak_of(std::span(block.right, block.frames)) > kAudible) has_heard = true;
+  });
+  input.start();
+  EXPECT_TRUE(eventually([&] { return has_heard.load(); }));
 }
 
 TEST_F(LivePlay, OutlivesARestartOfPulseAudio) {

@@ -2,6 +2,7 @@
 
 #include <gmock/gmock.h>
 
+#include "app/devices/midi_inputs.h"
 #include "app/devices/stream_watchdog.h"
 #include "app/media/midi_track.h"
 #include "design/preset/preset.h"
@@ -88,16 +89,82 @@ TEST(MidiInbox, AStrokeByTwoRoutesPlaysOnceAndALostLaneIsReleased) {
   const auto inbox = std::make_unique<MidiInbox>();
   std::array<TimedMessage, 2> out{};
   for (const int lane : {1, 2}) inbox->post(lane, {0x90, 60, 80});
-  EXPECT_EQ(inbox->collect(out, 0), 1U);
+  EXPECT_EQ(inbox->collect(out, {}), 1U);
   inbox->post(2, {0x90, 61, 80});
   inbox->post(2, {0xB0, 64, 127});
   inbox->release(2);
   std::vector<int> heard;
   for (int block = 1; block < 5; ++block) {
-    for (const int status : statuses(std::span(out).first(inbox->collect(out, block))))
+    for (const int status : statuses(std::span(out).first(inbox->collect(out, {.steady_s = 1.0 * block}))))
       heard.push_back(status);
   }
   EXPECT_THAT(heard, ElementsAre(0x90, 0xB0, 0x80, 0x80, 0xB0));
+}
+
+TEST(MidiInbox, NotesKeepTheirSpacingThoughTheAudioThreadIsUnsteady) {
+  const auto inbox = std::make_unique<MidiInbox>();
+  constexpr int kFrames = 1024;
+  constexpr double kRateHz = 48000, kSpacingS = 0.0377;
+  BlockClock clock;
+  std::array<TimedMessage, 8> out{};
+  std::vector<double> delays_s;
+  for (int block = 0, posted = 0; block < 600; ++block) {
+    const double start_s = block * kFrames / kRateHz, now_s = start_s + (block % 3 == 1 ? 0.002 : 0);
+    for (; posted * kSpacingS < now_s; ++posted)
+      inbox->post(1, {0x90, 60, 80}, {.steady_s = posted * kSpacingS});
+    const BlockTime time{
+        .steady_s = clock.next(now_s, kFrames / kRateHz), .frames = kFrames, .rate_hz = kRateHz};
+    for (const TimedMessage& timed : std::span(out).first(inbox->collect(out, time)))
+      delays_s.push_back(start_s + timed.frame / kRateHz - kSpacingS * static_cast<double>(delays_s.size()));
+  }
+  ASSERT_GT(delays_s.size(), 300U);
+  EXPECT_LT(std::ranges::max(delays_s) - std::ranges::min(delays_s), 0.001);
+}
+
+TEST(MidiInbox, AKeyboardThatSensedActivelyAndFallsSilentIsReleased) {
+  const auto inbox = std::make_unique<MidiInbox>();
+  std::array<TimedMessage, 8> out{};
+  const auto collect = [&](double now_s) {
+    return statuses(std::span(out).first(inbox->collect(out, {.steady_s = now_s})));
+  };
+  inbox->post_bytes(1, std::array<std::uint8_t, 1>{0xFE}, {.steady_s = 1});
+  inbox->post_bytes(1, std::array<std::uint8_t, 3>{0x90, 60, 80}, {.steady_s = 1.2});
+  inbox->post_bytes(2, std::array<std::uint8_t, 3>{0x91, 64, 80}, {.steady_s = 1.2});
+  EXPECT_THAT(collect(1.5), ElementsAre(0x90, 0x91));
+  EXPECT_THAT(collect(1.7), ElementsAre(0x80));
+  inbox->post_bytes(1, std::array<std::uint8_t, 3>{0x90, 60, 80}, {.steady_s = 2});
+  EXPECT_THAT(collect(9), ElementsAre(0x90)) << "until it senses again, silence means nothing";
+}
+
+TEST(Stage, AnUnpluggedPedalComesUpWhicheverWayItWorks) {
+  for (const bool is_inverted : {false, true}) {
+    Preset preset = load_preset("textbook-guitar");
+    preset.voicing.set(Parameter::kPedalInvert, is_inverted);
+    const auto stage = std::make_unique<Stage>(std::make_shared<const Preset>(preset), 48000);
+    stage->prepare({"", "", 48000});
+    const auto depth = [&] {
+      std::array<float, 2048> left{}, right{};
+      stage->render(left.data(), right.data(), left.size(), false);
+      return stage->sound().activity().pedal_depth[0];
+    };
+    depth();
+    for (const std::uint8_t value : {0, 127}) {
+      stage->inbox().post(1, {0xB0, 64, value});
+      EXPECT_EQ(depth(), (value > 0) != is_inverted ? 1 : 0);
+      stage->inbox().release(1);
+      EXPECT_EQ(depth(), 0);
+    }
+  }
+}
+
+TEST(MidiPorts, AChosenKeyboardIsFoundUnderAnotherNumberAndTheLoopbackIsNone) {
+  const std::vector<std::string> names{"Midi Through:Midi Through Port-0 14:0", "P:P MIDI 1 28:0",
+                                       "P:P MIDI 1 32:0"};
+  EXPECT_THAT(ports_matching(names, "P:P MIDI 1 24:0"), ElementsAre(names[1], names[2]));
+  EXPECT_THAT(ports_matching(names, "P:P MIDI 1 32:0"), ElementsAre(names[2]));
+  EXPECT_THAT(ports_matching(names, "24:0"), testing::IsEmpty());
+  EXPECT_FALSE((MidiPort{"alsa", names[0]}.is_keyboard()));
+  EXPECT_TRUE((MidiPort{"alsa", names[1]}.is_keyboard()));
 }
 
 TEST(StreamWatchdog, BearsDriftAndBurstsButNotSilenceOrARace) {
