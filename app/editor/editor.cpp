@@ -16,7 +16,7 @@ namespace {
 constexpr float kMargin = 14;
 
 /// At 100%, a window with more points than this is drawn larger, so that the controls keep their proportions.
-constexpr float kRoomyWidth = 1440, kRoomyHeight = 810;
+constexpr float kRoomyWidth = 1280, kRoomyHeight = 720;
 
 /// A string's second partial, between its two ends: the mark beside the name.
 void draw_emblem(ImVec2 centre) {

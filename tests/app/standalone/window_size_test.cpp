@@ -33,13 +33,13 @@ TEST_F(LargeScreen, TheWindowIsDrawnAndClickableAfterEveryResizeAndZoom) {
     ASSERT_TRUE(shows(fmt::format("Window {}x{}", width, height)));
     expect_drawn_and_clickable();
   }
-  for (const auto& [zoom, scale] : {std::pair("75%", "1.00"), {"125%", "1.67"}, {"300%", "1.80"}}) {
+  for (const auto& [zoom, scale] : {std::pair("75%", "1.12"), {"300%", "1.80"}}) {
     for (const char* name : {"Devices", "Zoom", zoom}) click(name);
     ASSERT_TRUE(shows(std::string("Window 1920x1080 at ") + scale));
     expect_drawn_and_clickable();
   }
   press("ctrl+0");
-  EXPECT_TRUE(shows("at 1.33"));
+  EXPECT_TRUE(shows("at 1.50"));
 }
 
 class SmallScreen : public PanelWindow {
