@@ -67,6 +67,8 @@ class PlayCommand final : public Command {
             .adjust_devices = [this](const DeviceRequest& saved) { return options_.devices(saved); },
             .midi_file = options_.midi_file,
             .record_path = options_.record_path,
+            .parts = options_.parts,
+            .programs = options_.program_names(),
             .seconds = options_.seconds,
             .print = print_notice,
             .should_stop = was_interrupted};

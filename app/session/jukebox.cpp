@@ -39,14 +39,26 @@ void Jukebox::load(MidiPiece piece, std::string title) {
   piece_ = std::move(piece);
   title_ = std::move(title);
   ++piece_number_;
+  ++choice_number_;
   paused_s_ = 0;
+}
+
+void Jukebox::choose_parts(const std::vector<int>& numbers) {
+  if (!piece_) return;
+  piece_ = piece_->with_parts(numbers);
+  ++choice_number_;
+  seek(position_s());
 }
 
 MidiPiece Jukebox::piece_as_heard() const {
   if (speed_ == 1) return piece_.value();
   std::vector<Cue> cues = piece_.value().cues();
   for (Cue& cue : cues) cue.seconds /= speed_;
-  return {encode_midi_file(cues), title_};
+  // Every part is a chosen one, drums included.
+  const MidiPiece timed(encode_midi_file(cues), title_);
+  std::vector<int> numbers;
+  for (const MidiPart& part : timed.parts()) numbers.push_back(part.number);
+  return timed.with_parts(numbers);
 }
 
 void Jukebox::play() { start(paused_s_ > 0 ? paused_s_ : -kLeadInS * speed_); }

@@ -19,8 +19,15 @@ class Jukebox {
 
   void load(MidiPiece piece, std::string title);
   const std::optional<MidiPiece>& piece() const { return piece_; }
+
+  /// The first rises with each piece, and the second with each choice of parts too.
   int piece_number() const { return piece_number_; }
+  int choice_number() const { return choice_number_; }
+
   const std::string& title() const { return title_; }
+
+  /// By their numbers. The place in the piece stays.
+  void choose_parts(const std::vector<int>& numbers);
 
   /// The piece at the chosen speed, for rendering.
   MidiPiece piece_as_heard() const;
@@ -48,7 +55,7 @@ class Jukebox {
   const Voicing& voicing_;
   std::optional<MidiPiece> piece_;
   std::string title_;
-  int piece_number_ = 0;
+  int piece_number_ = 0, choice_number_ = 0;
   double paused_s_ = 0, speed_ = 1;
   bool is_looping_ = false, is_paused_ = true;
 };

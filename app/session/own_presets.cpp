@@ -1,5 +1,7 @@
 #include "app/session/own_presets.h"
 #include <fmt/core.h>
+
+#include <algorithm>
 #include "design/base/input_error.h"
 #include "design/base/text_file.h"
 #include "design/preset/yaml_node.h"
@@ -50,6 +52,7 @@ void rename_preset(Session& session, const fs::path& file, const std::string& ne
   }
   const bool is_source = leads_to(session.library(), session.source(), {}, file);
   rename_file(file, new_name, file.parent_path());
+  std::ranges::replace(session.player.programs, file.stem().string(), new_name);
   if (is_source) session.follow_rename(new_name);
 }
 

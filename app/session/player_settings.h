@@ -12,7 +12,8 @@ namespace aliquot {
 struct PlayerSettings {
   double volume_db = 0;  ///< Added to the preset's own gain, and off at kOffDb.
   KeyboardProfile keyboard;
-  std::map<int, Parameter> learned;  ///< By controller number.
+  std::map<int, Parameter> learned;   ///< By controller number.
+  std::vector<std::string> programs;  ///< The presets that program changes 1, 2, ... choose.
   Metronome::Settings metronome;
 
   /// The preset as this player hears it.

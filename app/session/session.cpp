@@ -6,6 +6,7 @@
 #include <utility>
 
 #include "app/base/clock.h"
+#include "app/live/program_list.h"
 #include "app/media/adapt_to_piece.h"
 #include "app/media/paths.h"
 #include "app/media/user_folders.h"
@@ -66,6 +67,7 @@ void Session::update() {
   for (const Cue& cue : performer_->take_played()) attempt([&] { hear(cue); });
   jukebox.update();
   follow_draft();
+  performer_->reserve_program_changes(!player.programs.empty());
   performer_->metronome().set(player.metronome);
   if (!is_dragging && now_s - turned_s_ > kEndOfTurnS) history.end_gesture();
   if (const double clock_s = performer_->clock_s(); std::exchange(clock_s_, clock_s) != clock_s)
@@ -97,6 +99,8 @@ void Session::hear(const Cue& cue) {
   if (const double now_s = steady_seconds(); now_s - sent_s_ > kOwnEchoS) keyboard_heard_s_ = now_s;
   if (fitter) fitter->hear(message);
   if ((message.status & 0xF0) == 0xB0 && follow_controller(message.data1, message.data2)) return;
+  if (const auto index = program_asked_by(message, sounding_voicing_); index && !player.programs.empty())
+    return follow_program(*index);
   if (on_played) on_played({cue.seconds, with_corrected_pedal(message, sounding_voicing_)});
 }
 
@@ -120,11 +124,21 @@ bool Session::follow_controller(int controller, int value) {
   return true;
 }
 
+void Session::follow_program(std::size_t index) {
+  if (index >= player.programs.size())
+    return tell({fmt::format("there is no program {}: your list has {}", index + 1, player.programs.size())});
+  const std::string name = player.programs[index];
+  if (has_file() && lasting_name(name) == source_) return;
+  rescue_edits();  // A player at the keyboard cannot answer a question.
+  load(name);
+  tell({fmt::format("program {}: {}", index + 1, title())});
+}
+
 void Session::follow_draft() {
   const Draft& wanted = draft();
   // While a piece plays, a guitar is set up for it without that counting as an edit.
   std::optional<int> piece;
-  if (kind() == InstrumentKind::kGuitar && jukebox.is_playing()) piece = jukebox.piece_number();
+  if (jukebox.is_playing()) piece = jukebox.choice_number();
   const bool is_same_player =
       player.keyboard == sounding_keyboard_ && player.volume_db == sounding_volume_db_;
   if (wanted == sounding_ && piece == sounding_piece_ && is_same_player) return;
@@ -132,8 +146,9 @@ void Session::follow_draft() {
   Preset preset = player.applied_to(wanted.to_preset());
   if (piece) {
     for (const std::string& notice : adapt_to_piece(*jukebox.piece(), preset)) {
-      if (piece != sounding_piece_) tell({notice});
+      if (piece != announced_piece_) tell({notice});
     }
+    announced_piece_ = piece;
   }
   const bool is_same_instrument = wanted.base == sounding_.base && wanted.tuning == sounding_.tuning &&
                                   preset.voicing.same_instrument(sounding_voicing_);

@@ -123,6 +123,7 @@ class Session {
  private:
   void hear(const Cue& cue);
   bool follow_controller(int controller, int value);
+  void follow_program(std::size_t index);
   void follow_draft();
 
   PresetLibrary library_;
@@ -133,7 +134,7 @@ class Session {
   Voicing sounding_voicing_;
   KeyboardProfile sounding_keyboard_;
   double sounding_volume_db_;
-  std::optional<int> sounding_piece_;  ///< The number of the piece that a guitar is set up for.
+  std::optional<int> sounding_piece_, announced_piece_;  ///< By Jukebox::choice_number().
   std::array<std::uint8_t, 128> controller_values_{};
   double sent_s_ = -HUGE_VAL, keyboard_heard_s_ = -HUGE_VAL;
   double turned_s_ = 0, ran_s_ = 0, clock_s_ = 0;

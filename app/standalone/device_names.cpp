@@ -1,6 +1,5 @@
 #include "app/standalone/device_names.h"
 #include <algorithm>
-#include "app/media/paths.h"
 
 namespace aliquot::panel {
 
@@ -26,13 +25,11 @@ std::string keyboard_label(const std::string& port_name) {
   return is_bridge ? name.substr(colon + 1) : client;
 }
 
-bool is_keyboard(const MidiPort& port) { return !contains_ignoring_case(port.name, "Midi Through"); }
-
 std::vector<std::string> keyboards_heard(const std::vector<MidiPort>& ports) {
   std::vector<std::string> labels;
   for (const MidiPort& port : ports) {
     const std::string label = keyboard_label(port.name);
-    if (port.is_open && is_keyboard(port) && std::ranges::count(labels, label) == 0) labels.push_back(label);
+    if (port.is_open && port.is_keyboard() && std::ranges::count(labels, label) == 0) labels.push_back(label);
   }
   return labels;
 }

@@ -13,9 +13,6 @@ std::string lasting_port_name(const std::string& name);
 /// "Digital Piano" for "Digital Piano:Digital Piano MIDI 1 24:0".
 std::string keyboard_label(const std::string& port_name);
 
-/// False for ALSA's "Midi Through", which is always there.
-bool is_keyboard(const MidiPort& port);
-
 /// The labels of the keyboards that are listened to, each once.
 std::vector<std::string> keyboards_heard(const std::vector<MidiPort>& ports);
 

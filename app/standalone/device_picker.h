@@ -17,7 +17,8 @@ inline void pick_audio_device(const Studio& studio, AudioRequest& request, Direc
     if ((direction == Direction::kOutput ? device.outputs : device.inputs) > 0) devices.push_back(device);
   }
   std::vector<std::string> names;
-  for (const AudioDevice& device : devices) names.push_back(name_of(device));
+  for (const AudioDevice& device : devices)
+    names.push_back(name_of(device) + (device.holder.empty() ? "" : ", in use by " + device.holder));
   if (const auto picked = picker("Device", name_of({request.api, request.device}), names,
                                  "Automatic takes the first of JACK, PulseAudio and ALSA that works")) {
     request.api = devices[*picked].api;

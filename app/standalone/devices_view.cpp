@@ -45,15 +45,19 @@ class DevicesView final : public View {
     const Spread spread(4, 4 * kControlHeight);
     pick_audio_device(studio_, request, Direction::kOutput);
     const bool is_jack = output && output->api == "jack";
+    const bool is_fixed = output && output->has_fixed_block;
     int rate_hz = is_jack ? output->rate_hz : request.rate_hz,
-        frames = is_jack ? output->buffer_frames : request.buffer_frames;
+        frames = is_fixed ? output->buffer_frames : request.buffer_frames;
     {
-      const Disabled disabled(is_jack, "JACK sets its own.");
+      const Disabled disabled(is_jack, "The JACK server sets its own.");
       pick_number(
           "Sample rate", is_jack ? rate_hz : request.rate_hz, {44100, 48000, 88200, 96000, 176400, 192000},
           [](int hz) { return fmt::format("{} Hz", hz); }, "Higher rates cost more CPU.");
+    }
+    {
+      const Disabled disabled(is_fixed, "The JACK server sets its own.");
       pick_number(
-          "Buffer", is_jack ? frames : request.buffer_frames, {32, 64, 128, 256, 512, 1024, 2048},
+          "Buffer", is_fixed ? frames : request.buffer_frames, {32, 64, 128, 256, 512, 1024, 2048},
           [&](int size) { return fmt::format("{} frames, {:.1f} ms", size, 1000.0 * size / rate_hz); },
           "Smaller answers sooner; larger is safer from dropouts.");
     }
@@ -106,7 +110,7 @@ class DevicesView final : public View {
       paragraph("Neither the ALSA sequencer nor JACK is running, so no MIDI keyboard can be heard.",
                 colour::kAlarm);
     } else {
-      if (std::ranges::none_of(studio_.devices.midi_ports, is_keyboard))
+      if (std::ranges::none_of(studio_.devices.midi_ports, &MidiPort::is_keyboard))
         paragraph("No keyboard is plugged in.", colour::kIvory);
       paragraph("Other programs can connect to aliquot-midi:in.");
     }

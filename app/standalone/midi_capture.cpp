@@ -6,6 +6,7 @@
 #include "app/media/paths.h"
 #include "app/media/user_folders.h"
 #include "design/base/text_file.h"
+#include "engine/midi/midi_channel.h"
 
 namespace aliquot::panel {
 namespace {
@@ -30,6 +31,8 @@ void MidiCapture::hear(const Cue& cue) {
     keys_down_.insert(key);
   } else if (kind < 0xA0) {
     keys_down_.erase(key);
+  } else if (kind == 0xB0 && message.data1 == midi::kResetAllControllers) {
+    std::erase_if(controllers_, [&](const auto& entry) { return (entry.first.first & 0x0F) == key.first; });
   } else if (kind == 0xE0 || (kind == 0xB0 && message.data1 < 96)) {
     controllers_[{message.status, kind == 0xB0 ? message.data1 : 0}] = message;
   }

@@ -7,6 +7,7 @@
 #include "app/standalone/recording_card.h"
 #include "app/standalone/studio_views.h"
 #include "app/standalone/window.h"
+#include "design/base/input_error.h"
 
 namespace aliquot::panel {
 namespace {
@@ -26,6 +27,13 @@ void add_devices_and_takes(Editor& editor, Studio& studio) {
   host.shortcuts['r'] = [&] { toggle_recording(workspace, studio); };
 }
 
+void choose_parts(Jukebox& jukebox, const std::string& list) {
+  std::vector<std::string> unmatched;
+  const std::vector<int> numbers = parts_matching(jukebox.piece().value().parts(), list, unmatched);
+  if (!unmatched.empty()) throw InputError("--parts: the file has no part '" + unmatched.front() + "'");
+  jukebox.choose_parts(numbers);
+}
+
 }  // namespace
 
 void run_panel(const PanelOptions& options) {
@@ -40,6 +48,7 @@ void run_panel(const PanelOptions& options) {
   Window window(editor, studio.settings.window_width, studio.settings.window_height);
 
   if (!options.midi_file.empty()) play_piece(workspace, options.midi_file);
+  if (!options.parts.empty()) choose_parts(session.jukebox, options.parts);
   bool awaits_recording = !options.record_path.empty();
   const double end_s = steady_seconds() + options.seconds.value_or(HUGE_VAL);
   while (!is_done && !options.should_stop() && steady_seconds() < end_s) {

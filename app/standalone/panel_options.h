@@ -14,6 +14,8 @@ struct PanelOptions {
   std::function<void(Preset&)> adjust_preset;
   std::function<DeviceRequest(const DeviceRequest&)> adjust_devices;
   std::filesystem::path midi_file, record_path;
+  std::string parts;                  ///< Of the MIDI file, as parts_matching() reads them.
+  std::vector<std::string> programs;  ///< Empty for the saved ones.
   std::optional<double> seconds;
 
   std::function<void(std::string_view)> print;

@@ -57,6 +57,8 @@ Settings read_settings(const YamlNode& root) {
   }
   settings.player.keyboard = read_keyboard(root["keyboard"]);
   settings.player.volume_db = root["volume_db"].number_or(0, kOffDb, info(Parameter::kVolumeDb).maximum);
+  for (const YamlNode& item : root["programs"].items())
+    settings.player.programs.push_back(item["preset"].text());
   for (const YamlNode& item : root["recent_pieces"].items(EditorSettings::kMostRecentPieces))
     settings.editor.recent_pieces.emplace_back(item["file"].text());
   read_integer(root["beats_per_minute"], settings.player.metronome.beats_per_minute, 30, 240);
@@ -86,6 +88,13 @@ std::string to_yaml(const Settings& settings) {
   writer.end();
   write_keyboard(writer, settings.player.keyboard);
   writer.number("volume_db", settings.player.volume_db);
+  writer.begin_list("programs");
+  for (const std::string& preset : settings.player.programs) {
+    writer.begin_item();
+    writer.text("preset", preset);
+    writer.end();
+  }
+  writer.end();
   writer.begin_list("recent_pieces");
   for (const std::filesystem::path& file : settings.editor.recent_pieces) {
     writer.begin_item();

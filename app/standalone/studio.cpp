@@ -3,6 +3,7 @@
 #include <utility>
 
 #include "app/base/clock.h"
+#include "app/media/paths.h"
 #include "design/base/text_file.h"
 
 namespace aliquot::panel {
@@ -22,8 +23,12 @@ Studio::Studio(const PanelOptions& options) : capture(state_folder() / "played")
   requested_ = request = options.adjust_devices(settings.devices);
 
   SessionSetup setup{.library = PresetLibrary::usual(),
-                     .source = options.preset.empty() ? settings.preset : options.preset,
+                     .source = !options.preset.empty()     ? options.preset
+                               : !options.programs.empty() ? options.programs.front()
+                                                           : settings.preset,
                      .player = settings.player};
+  for (const std::string& name : options.programs) require_readable_file(setup.library.find(name));
+  if (!options.programs.empty()) setup.player.programs = flagged_programs_ = options.programs;
   std::string preset_problem;
   try {
     setup.preset = setup.library.load(setup.source);
@@ -81,7 +86,9 @@ void Studio::flush() {
 void Studio::save_settings() {
   settings_checked_s_ = steady_seconds();
   settings.preset = session_->source();
-  settings.player = session_->player;
+  const std::vector<std::string> saved_programs = std::exchange(settings.player, session_->player).programs;
+  if (!flagged_programs_.empty() && settings.player.programs == flagged_programs_)
+    settings.player.programs = saved_programs;
   for (const auto& [parameter, saved] : overridden_) {
     double& value = settings.player.keyboard.values[parameter];
     if (value == info(parameter).default_value) value = saved;

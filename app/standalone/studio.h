@@ -40,6 +40,7 @@ class Studio {
   DeviceRequest requested_;
   std::map<Parameter, double>
       overridden_;  ///< Saved keyboard settings that a flag replaces for this run only.
+  std::vector<std::string> flagged_programs_;  ///< They are not saved either.
   std::string saved_settings_;
   double heard_s_ = 0, captured_s_ = 0, settings_checked_s_ = 0;
 };

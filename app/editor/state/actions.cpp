@@ -88,7 +88,7 @@ void export_piece(Workspace& workspace, const MidiPiece& piece, Preset preset, c
   };
   workspace.dialogs.open(
       "Export to a sound file",
-      NameRequest{.text = fmt::format("It goes into {}. End the name in .wav, .flac or .ogg.",
+      NameRequest{.text = fmt::format("It goes into {}. End the name in .wav, .flac, .ogg or .mp3.",
                                       short_path(workspace.settings.takes_folder)),
                   .name = name + ".wav",
                   .accept = accept,

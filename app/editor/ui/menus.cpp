@@ -53,6 +53,15 @@ bool menu_item(const std::string& label, const std::string& tip, bool is_chosen)
   return is_clicked;
 }
 
+bool menu_switch(const std::string& label, bool is_on, const std::string& tip) {
+  ImGui::PushStyleVar(ImGuiStyleVar_FramePadding, {2, 2});
+  const bool is_clicked = ImGui::Checkbox(label.c_str(), &is_on);
+  ImGui::PopStyleVar();
+  mark_control(label);
+  tooltip(tip);
+  return is_clicked;
+}
+
 std::optional<std::size_t> picker(const std::string& label, const std::string& current,
                                   const std::vector<std::string>& items, const std::string& tip) {
   Rect box = remaining_area().cut_top(kControlHeight);

@@ -28,6 +28,9 @@ class Menu {
 /// Closes the menu when it is clicked, and says so.
 bool menu_item(const std::string& label, const std::string& tip = "", bool is_chosen = false);
 
+/// An item with a tick, which leaves the menu open. Says whether it was clicked.
+bool menu_switch(const std::string& label, bool is_on, const std::string& tip = "");
+
 /// A menu that fills the line, after its label unless that starts with "##". Returns the index of an item
 /// that is picked.
 std::optional<std::size_t> picker(const std::string& label, const std::string& current,

@@ -57,11 +57,26 @@ void PieceCard::draw_transport(Rect line) {
   }
   if (button_in(column_of(line, 1, 3, 8), "Loop", "Start again at the end", chosen_if(jukebox_.is_looping())))
     jukebox_.set_looping(!jukebox_.is_looping());
-  draw_parts_menu(
-      button_in(column_of(line, 2, 3, 8), "Parts…", "Choose which of the file's parts are played"));
+  draw_parts_menu(button_in(column_of(line, 2, 3, 8), "Parts…", "Choose which of the file's parts are played",
+                            disabled_if(jukebox_.piece() && jukebox_.piece()->parts().size() < 2,
+                                        "This file has no parts to choose among.")));
 }
 
-void PieceCard::draw_parts_menu(bool) {}
+void PieceCard::draw_parts_menu(bool opens) {
+  const Menu menu("parts", opens);
+  if (!menu || !jukebox_.piece()) return;
+  const MidiPiece& piece = *jukebox_.piece();
+  std::vector<int> numbers;
+  bool has_changed = false;
+  for (const MidiPart& part : piece.parts()) {
+    const bool is_clicked =
+        menu_switch(fmt::format("{}. {}", part.number, part.describe()), piece.plays(part),
+                    part.is_pitched() ? "" : "Its sounds have no pitch, and would play as notes.");
+    if (piece.plays(part) != is_clicked) numbers.push_back(part.number);
+    has_changed |= is_clicked;
+  }
+  if (has_changed) jukebox_.choose_parts(numbers);
+}
 
 void PieceCard::draw_sources(Rect line) {
   if (button_in(column_of(line, 0, 4, 6), "Open…", "Choose a MIDI file")) {

@@ -2,6 +2,7 @@
 #include <algorithm>
 #include "app/editor/controls/names.h"
 #include "app/editor/controls/parameter_controls.h"
+#include "app/editor/ui/menus.h"
 #include "app/editor/views/voice_pages.h"
 #include "design/base/text_file.h"
 #include "design/compile/compile.h"
@@ -70,12 +71,46 @@ void draw_curve_buttons(Session& session, Rect line) {
   }
 }
 
+void draw_programs(Workspace& workspace, Rect area) {
+  std::vector<std::string>& programs = workspace.session.player.programs;
+  const Menu menu("programs", button_in(area, "Program changes…",
+                                        "Choose instruments with your keyboard's program buttons",
+                                        chosen_if(!programs.empty())));
+  if (!menu) return;
+  paragraph("Tick them in the order of their programs.", colour::kMuted, Font::kSmall);
+  ImGui::Dummy({250, 0});
+  std::vector<std::pair<std::string, std::string>> choices;
+  for (const PresetSummary& preset : workspace.presets)
+    choices.emplace_back(preset.name, preset_label(preset));
+  for (const std::string& name : programs) {
+    if (std::ranges::count(workspace.presets, name, &PresetSummary::name) == 0)
+      choices.emplace_back(name, name);
+  }
+  for (const auto& [name, label] : choices) {
+    const auto place = std::ranges::find(programs, name);
+    const bool is_listed = place != programs.end();
+    const std::string number = is_listed ? fmt::format(": program {}", place - programs.begin() + 1) : "";
+    if (!menu_switch(fmt::format("{}{}###{}", label, number, name), is_listed)) continue;
+    if (is_listed) {
+      programs.erase(place);
+    } else {
+      programs.push_back(name);
+    }
+  }
+}
+
 }  // namespace
 
 void TouchPage::draw(Workspace& workspace, Rect area) {
   {
     const Card card("MIDI", area.cut_left(std::round(std::max(270.0F, 0.26F * area.width)), kGap));
-    draw_rows(workspace, rows_of_group(workspace, "MIDI"));
+    Rect inside = remaining_area();
+    const Rect foot = inside.cut_bottom(kControlHeight, 4);
+    {
+      const Region rows("rows", inside);
+      draw_rows(workspace, rows_of_group(workspace, "MIDI"));
+    }
+    draw_programs(workspace, foot);
   }
   draw_fitter(workspace.session, area.cut_bottom(Card::kFrameHeight + kControlHeight + 10, kGap));
   draw_curve(workspace, area);

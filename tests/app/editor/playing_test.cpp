@@ -65,6 +65,41 @@ TEST(Editor, APieceLoopsAndIsExportedAtItsSpeed) {
   EXPECT_TRUE(rig.session.jukebox.is_playing());
 }
 
+TEST(Editor, PlaysOnlyTheTickedParts) {
+  EditorRig rig("textbook");
+  rig.start_audio();
+  std::ofstream(rig.folder / "duet.mid") << encode_midi_file(std::vector<Cue>{{0, {0xC1, 73, 0}},
+                                                                              {3, {0x90, 48, 90}},
+                                                                              {3, {0x91, 72, 90}},
+                                                                              {9, {0x80, 48, 64}},
+                                                                              {9, {0x81, 72, 64}}});
+  rig.drop(rig.folder / "duet.mid");
+  rig.click("Parts…");
+  rig.click("2. " + rig.session.jukebox.piece()->parts().at(1).describe());
+  const auto& keys_down = rig.editor->workspace().activity.key_down;
+  ASSERT_TRUE(rig.eventually([&] { return keys_down[48] || !rig.session.jukebox.is_playing(); }));
+  EXPECT_TRUE(keys_down[48]);
+  EXPECT_FALSE(keys_down[72]);
+  rig.session.jukebox.set_speed(2);
+  EXPECT_EQ(std::ranges::count_if(rig.session.jukebox.piece_as_heard().cues(), starts_note, &Cue::message),
+            1);
+}
+
+TEST(Editor, AProgramChangeChoosesFromTheListAndLosesNoEdit) {
+  EditorRig rig("textbook");
+  rig.start_audio();
+  for (const char* name : {"Voice", "Keyboard", "Program changes…", "Felt", "Textbook guitar"})
+    rig.click(name);
+  rig.session.set_parameter(kRoomDb, -3);
+  rig.session.play({0xC0, 1, 0});
+  rig.settle();
+  EXPECT_EQ(rig.session.title(), "textbook-guitar");
+  EXPECT_EQ(rig.session.library().load("textbook-unsaved").voicing.get(kRoomDb), -3);
+  rig.session.play({0xC0, 7, 0});
+  rig.settle();
+  EXPECT_TRUE(rig.shows("There is no program 8"));
+}
+
 TEST(Editor, ARecentFileThatIsGoneGivesAnErrorAndLeavesTheList) {
   EditorRig rig("textbook-guitar");
   rig.drop(write_piece(rig, 1));

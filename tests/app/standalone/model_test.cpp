@@ -43,6 +43,7 @@ TEST(Settings, ReadBackAsWritten) {
   settings.player.learned = {{21, Parameter::kDecay}};
   settings.player.keyboard.velocity_curve = {{40, 14}, {90, 122}};
   settings.player.volume_db = -7.5;
+  settings.player.programs = {"felt", "nylon"};
   settings.editor.recent_pieces = {"/b: é.mid", "/a.mid"};
   settings.player.keyboard.values[Parameter::kPedalInvert] = 1;
   std::ofstream(folder / "settings.yaml") << to_yaml(settings);
@@ -50,6 +51,7 @@ TEST(Settings, ReadBackAsWritten) {
   EXPECT_EQ(loaded.notice, "");
   EXPECT_EQ(loaded.settings.player.volume_db, -7.5);
   EXPECT_EQ(loaded.settings.editor.recent_pieces, settings.editor.recent_pieces);
+  EXPECT_EQ(loaded.settings.player.programs, settings.player.programs);
   EXPECT_EQ(loaded.settings.devices, settings.devices);
   EXPECT_EQ(to_yaml(loaded.settings), to_yaml(settings));
 }
