@@ -44,6 +44,11 @@ class MidiInterpreter {
   void forget_idle_channels() noexcept;
 
  private:
+  struct Channel : midi::Channel {
+    /// From its own volume and expression.
+    float gain() const noexcept;
+  };
+
   bool listens_to(int channel) const noexcept {
     return settings_.only_channel < 0 || settings_.only_channel == channel ||
            settings_.only_channel == zones_.master_of(channel);
@@ -81,7 +86,7 @@ class MidiInterpreter {
   Instrument& instrument_;
   ChannelControls* controls_ = nullptr;
   MidiSettings settings_;
-  std::array<midi::Channel, kMidiChannels> channels_;
+  std::array<Channel, kMidiChannels> channels_;
   MpeZones zones_;
   KeyTunings tunings_;
   std::array<float, 3> pedal_depths_{};

@@ -19,19 +19,17 @@ constexpr int kUsualReverbSend = 40;
 // A Disklavier sends its pedals as switches with its notes, and their true depth on a channel of its own.
 constexpr int kDisklavierNotes = 0, kDisklavierPedals = 2;
 
-// General MIDI's law of 40 log10(value).
-float own_gain(const midi::Channel& state) noexcept {
-  const float product = static_cast<float>(state.controller_or(midi::kVolume, kUsualVolume) *
-                                           state.controller_or(midi::kExpression, 127)) /
-                        (kUsualVolume * 127);
-  return product * product;
-}
-
 ChannelControls::StereoGain panned(float gain, float pan) noexcept {
   return {gain * std::sqrt(1 - pan), gain * std::sqrt(1 + pan)};
 }
 
 }  // namespace
+
+// General MIDI's law of 40 log10(value).
+float MidiInterpreter::Channel::gain() const noexcept {
+  const float product = static_cast<float>(controller_or(midi::kVolume, kUsualVolume) * controller_or(midi::kExpression, 127)) / (kUsualVolume * 127);
+  return product * product;
+}
 
 int MidiInterpreter::controller_in_zone(int channel, int controller, int fallback) const noexcept {
   return channels_[channel].controller_or(
@@ -39,8 +37,8 @@ int MidiInterpreter::controller_in_zone(int channel, int controller, int fallbac
 }
 
 float MidiInterpreter::gain_of(int channel) const noexcept {
-  return own_gain(channels_[channel]) *
-         (zones_.is_member(channel) ? own_gain(channels_[zones_.master_of(channel)]) : 1);
+  return channels_[channel].gain() *
+         (zones_.is_member(channel) ? channels_[zones_.master_of(channel)].gain() : 1);
 }
 
 int MidiInterpreter::pan_steps_of(int channel) const noexcept {
