@@ -4,6 +4,7 @@
 
 #include <algorithm>
 #include <set>
+#include <utility>
 
 #include "design/base/input_error.h"
 #include "design/base/text_file.h"
@@ -30,6 +31,22 @@ std::string printable_name(std::string_view bytes) {
   } catch (const InputError&) {
     return "";
   }
+}
+
+/// A program that is written after a channel's first notes, but at the same time, is meant for them too.
+std::map<int, PortState> opening_programs(MidiReader reader) {
+  constexpr double kSettled = -1;
+  std::map<int, PortState> ports;
+  std::map<std::pair<int, int>, double> first_notes_s;
+  while (const MidiTrack::Event* event = reader.next()) {
+    if (event->kind != MidiTrack::Kind::kChannel) continue;
+    const std::pair channel(event->port, event->message.status & 0x0F);
+    if (starts_note(event->message)) first_notes_s.try_emplace(channel, reader.seconds());
+    if ((event->message.status & 0xF0) != 0xC0) continue;
+    double& first_note_s = first_notes_s.try_emplace(channel, kSettled).first->second;
+    if (std::exchange(first_note_s, kSettled) == reader.seconds()) ports[event->port].follow(event->message);
+  }
+  return ports;
 }
 
 }  // namespace
@@ -132,7 +149,7 @@ MidiPiece::MidiPiece(std::string bytes, const std::string& name)
 
 void MidiPiece::survey() {
   MidiReader reader = reader_;
-  std::map<int, PortState> ports;
+  std::map<int, PortState> ports = opening_ports_ = opening_programs(reader_);
   std::map<PartKey, MidiPart> found;
   while (const MidiTrack::Event* event = reader.next()) {
     PortState& port = ports[event->port];

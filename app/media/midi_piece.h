@@ -30,8 +30,8 @@ class MidiPiece {
 
    private:
     friend class MidiPiece;
-    Cursor(MidiReader reader, std::shared_ptr<const Routing> routing)
-        : reader_(std::move(reader)), routing_(std::move(routing)) {}
+    Cursor(MidiReader reader, std::shared_ptr<const Routing> routing, std::map<int, PortState> ports)
+        : reader_(std::move(reader)), routing_(std::move(routing)), ports_(std::move(ports)) {}
     void queue_exclusive(const MidiTrack::Event& event);
 
     MidiReader reader_;
@@ -52,7 +52,7 @@ class MidiPiece {
   /// The same file with other parts chosen. A chosen hand keeps the pedals that were written with the other.
   MidiPiece with_parts(const std::vector<int>& numbers) const;
 
-  Cursor cursor() const { return {reader_, routing_}; }
+  Cursor cursor() const { return {reader_, routing_, opening_ports_}; }
   std::vector<Cue> cues() const;
 
   const std::string& name() const { return name_; }
@@ -72,6 +72,7 @@ class MidiPiece {
 
   MidiReader reader_;
   std::string name_;
+  std::map<int, PortState> opening_ports_;
   std::shared_ptr<const std::vector<MidiPart>> parts_;
   std::shared_ptr<const Routing> routing_;
   double seconds_ = 0;

@@ -27,7 +27,9 @@ ChannelControls::StereoGain panned(float gain, float pan) noexcept {
 
 // General MIDI's law of 40 log10(value).
 float MidiInterpreter::Channel::gain() const noexcept {
-  const float product = static_cast<float>(controller_or(midi::kVolume, kUsualVolume) * controller_or(midi::kExpression, 127)) / (kUsualVolume * 127);
+  const float product =
+      static_cast<float>(controller_or(midi::kVolume, kUsualVolume) * controller_or(midi::kExpression, 127)) /
+      (kUsualVolume * 127);
   return product * product;
 }
 

@@ -68,8 +68,16 @@ TEST(FileParts, AreListedAndTheUnpitchedOnesLeftOutWithANotice) {
 }
 
 TEST(FileParts, AChannelThatChangesItsProgramIsTwoParts) {
-  const Events events = messages_of(piece_of({{{0x90, 60, 80}, {0xC0, 126}, {0x80, 60, 0}, {0x90, 61, 80}}}));
-  EXPECT_EQ(events, (Events{{0x90, 60, 80}, {0xC0, 126, 0}, {0x80, 60, 0}}));
+  const Events events =
+      messages_of(piece_of({{{0xC0, 0}, {0x90, 60, 80}, {0xC0, 126}, {0x80, 60, 0}, {0x90, 61, 80}}}));
+  EXPECT_EQ(events, (Events{{0xC0, 0, 0}, {0x90, 60, 80}, {0xC0, 126, 0}, {0x80, 60, 0}}));
+}
+
+TEST(FileParts, AProgramJustAfterTheFirstNoteIsThatNotesToo) {
+  const MidiPiece piece = piece_of({{{0x90, 60, 80}, {0xC0, 24}, {0x90, 64, 80}}});
+  ASSERT_EQ(piece.parts().size(), 1U);
+  EXPECT_EQ(piece.parts()[0].program, 24);
+  EXPECT_EQ(piece.cues().size(), 3U);
 }
 
 TEST(FileParts, AreChosenByNumberRangeFamilyOrName) {
