@@ -155,6 +155,7 @@ void RecordingCard::draw_choices() {
   paragraph(
       "Put a microphone about a metre from the instrument, in a quiet room. You are asked for one note at a "
       "time, and each is saved in the takes folder.");
+  const Spread spread(4, 3 * kControlHeight + 100);  // The meter and the buttons take the rest.
   pick_audio_device(studio_, *studio_.request.input, Direction::kInput);
   spacing_ = picker("Keys", kSpacingNames[spacing_], kSpacingNames, "More keys take longer and sound truer")
                  .value_or(spacing_);

@@ -59,6 +59,8 @@ void TakeCard::play() {
   Jukebox& jukebox = workspace_.session.jukebox;
   if (is_loaded()) return is_midi() ? jukebox.play() : studio_.stage().clips().set_paused(false);
   if (is_midi()) {
+    jukebox.set_speed(1);
+    jukebox.set_looping(false);
     play_piece(workspace_, file_, file_.stem());
     loaded_number_ = jukebox.piece_number();
     if (start_s_ > 0) jukebox.seek(std::exchange(start_s_, 0));

@@ -34,6 +34,9 @@ void ResultCard::draw_summary(Rect area, InstrumentKind kind) {
     paragraph("Fitted to your knock", colour::kIvory, Font::kTitle);
     paragraph(as_sentence(part->summary) + " Play it, and take it back with Ctrl+Z if you do not like it.");
     notices = part->warnings;
+  } else if (bench_.job.is_running()) {
+    paragraph("Listening to your recordings", colour::kIvory, Font::kTitle);
+    paragraph("You can go on playing meanwhile.");
   } else if (bench_.notes.empty()) {
     paragraph("Make it sound like yours", colour::kIvory, Font::kTitle);
     paragraph(
@@ -42,7 +45,8 @@ void ResultCard::draw_summary(Rect area, InstrumentKind kind) {
   } else {
     paragraph("Ready to calibrate", colour::kIvory, Font::kTitle);
     paragraph(
-        "Check the keys in the list, choose a preset of the same kind to start from, and press Calibrate.");
+        "Check the keys in the list, choose a preset of the same kind to start from, and press Calibrate "
+        "now.");
   }
   if (part == nullptr || result != nullptr) {
     heading(bench_.notes.empty() ? "Start with" : "Record next");

@@ -6,7 +6,7 @@
 namespace aliquot::panel {
 namespace {
 
-constexpr float kWidestSpacing = 44;
+constexpr float kWidestSpacing = 56;
 
 Rect with_card_behind(Rect area) {
   ImGui::GetWindowDrawList()->AddRectFilled(area.min(), area.max(), colour::kCard, kRounding);
