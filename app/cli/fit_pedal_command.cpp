@@ -88,8 +88,9 @@ class FitPedalCommand : public FitCommand {
     compare_decays(findings, up, fitted);
     list_modes(findings, fit.pedal);
     if (preset != nullptr) {
+      install_pedal_resonance(*preset, fit.pedal);
       findings.figure("preset_gain_db", "Gain of the modes in the preset",
-                      install_pedal_resonance(*preset, fit.pedal), "dB");
+                      power_db(std::norm(preset->pedal->modes[0].gain / fit.pedal.modes[0].gain)), "dB");
     }
     write_response(response_, played, up.channels.size());
   }

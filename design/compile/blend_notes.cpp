@@ -100,6 +100,7 @@ NoteDescription transposed(NoteDescription note, int key) {
   }
   for (BeatMode& beat : note.beats) beat.offset_hz *= ratio;
   for (Mode& phantom : note.phantoms) phantom.frequency_hz *= ratio;
+  for (Mode& mode : note.attack) mode.frequency_hz *= ratio;
   return note;
 }
 

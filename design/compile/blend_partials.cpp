@@ -169,7 +169,7 @@ void blend_partials(NoteDescription& note, std::span<const Donor> donors) {
     const Expectation expected = expect(note, k, donors, donor_partials);
     const auto [chosen, offset_db] = choose(expected, decay_of(note, k), k, donor_partials);
     note.partials[k] = {expected.level_db + offset_db, note.partials[k].phase_rad,
-                        std::exp(expected.log_rise), expected.stray_cents};
+                        std::exp(expected.log_rise), expected.stray_cents, note.partials[k].side};
     for (BeatMode beat : chosen->beats) {
       beat.partial = static_cast<int>(k + 1);
       note.beats.push_back(beat);

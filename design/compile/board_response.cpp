@@ -54,4 +54,13 @@ std::vector<double> BoardResponse::evening_gains(std::span<const double> omegas)
   return gains;
 }
 
+std::vector<StereoResponse> BoardResponse::evened(std::span<const double> omegas) const {
+  std::vector<StereoResponse> responses = frequency_response(model_, omegas);
+  const std::vector<double> gains = evening_gains(omegas);
+  for (std::size_t i = 0; i < omegas.size(); ++i) {
+    for (Complex& channel : responses[i]) channel *= gains[i];
+  }
+  return responses;
+}
+
 }  // namespace aliquot

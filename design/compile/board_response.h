@@ -19,6 +19,9 @@ class BoardResponse {
   /// Gains that even out the peaks and notches, so that a partial keeps its level when it is retuned.
   std::vector<double> evening_gains(std::span<const double> omegas) const;
 
+  /// What a partial meets in each channel: the response with its peaks and notches evened out.
+  std::vector<std::array<std::complex<double>, 2>> evened(std::span<const double> omegas) const;
+
  private:
   ParallelFilterModel model_;
   double rate_hz_;

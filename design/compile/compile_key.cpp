@@ -8,6 +8,7 @@
 #include "design/compile/partial_taps.h"
 #include "design/compile/voice_note.h"
 #include "engine/core/decibels.h"
+#include "engine/piano/knock_parts.h"
 
 namespace aliquot {
 namespace {
@@ -87,15 +88,28 @@ DamperModel damper_for(int key, const KeyContext& context) {
           dampers.fall_s * (1.5 - place) / speed};
 }
 
-double knock_energy(const PianoNote& note) {
+double noise_energy(const PianoNote& note) {
   double energy = 0;
-  for (const Mode& mode : note.knock)
-    energy += (std::norm(mode.left) + std::norm(mode.right)) / (4 * mode.decay_per_s);
-  for (int stage = 0; stage < kDiffuseStages; ++stage) {
+  for (int stage = 0; stage < KnockParts::kFirstStringStage; ++stage) {
     for (const float power : note.diffuse[stage])
       energy += power * kDiffuseT60s[stage] / (2 * kDecayRateTimesT60);
   }
   return energy;
+}
+
+// Of a knock's lasting lines, those beside a partial, or among the strings that have dampers, are the key's
+// own.
+void put_own_lines_under_damper(const PianoNote& note, const KeyContext& context, KeyModel& model) {
+  constexpr double kLineDecayPerS = 7, kBesidePartial = 0.02;
+  const double undamped_hz = equal_tempered_hz(context.piano.dampers.first_undamped_key);
+  for (Resonance& mode : model.knock.modes) {
+    const double frequency_hz = mode.omega * context.rate_hz / kTwoPi,
+                 number = stiff_partial_number(note.frequency_hz, note.inharmonicity, frequency_hz);
+    const bool is_own = number > 0.85 && (frequency_hz < undamped_hz ||
+                                          std::abs(number - std::round(number)) < kBesidePartial * number);
+    if (is_own && mode.decay * context.rate_hz < kLineDecayPerS)
+      mode.damper_decay = model.damper.decay_per_s / context.rate_hz;
+  }
 }
 
 void add_knock(const PianoNote& note, int key, const KeyContext& context, KeyModel& model) {
@@ -104,7 +118,9 @@ void add_knock(const PianoNote& note, int key, const KeyContext& context, KeyMod
   model.knock = compile_voiced_knock(note, voicing, key, 0, context.rate_hz);
   model.jolt = static_cast<float>(
       context.piano.knock_coupling *
-      std::sqrt(knock_energy(note) * power_of(note.level_db + gain_db) / (2 * kKnockBandwidthHz)));
+      std::sqrt(noise_energy(note) * power_of(note.level_db + gain_db) / (2 * kKnockBandwidthHz)));
+  put_own_lines_under_damper(note, context, model);
+  model.clatter = note.clatter;
   model.knock.touch = stretched(note.knock_touch, voicing.get(Parameter::kDynamicRange));
   const auto hardness = static_cast<float>(voicing.get(Parameter::kHammerHardness, key));
   for (TouchPoint& point : model.knock.touch) {
@@ -129,6 +145,12 @@ std::vector<float> hammer_impulses(const HammerModel& model, double speed_m_s, d
   return impulses;
 }
 
+StringDamper string_damper(const DamperDescription& dampers, double decay_per_s, double first_hz) {
+  return {.decay_per_s = decay_per_s,
+          .treble_decay_per_s = dampers.high_excess * decay_per_s,
+          .corner_hz = std::max(4 * first_hz, dampers.high_above_hz)};
+}
+
 KeyModel compile_key(PianoNote note, int key, double frequency_hz, const KeyContext& context) {
   const auto voiced = [&](Parameter parameter) { return context.voicing.get(parameter, key); };
   // The levels were measured with the neutral hammer, so any other changes them as it would on a piano.
@@ -147,18 +169,25 @@ KeyModel compile_key(PianoNote note, int key, double frequency_hz, const KeyCont
       std::pow(kSpeedRatioOfFullHardness,
                voiced(Parameter::kHammerHardness) * std::max(note.hammer.felt_exponent - 1, 1.0));
   model.damper = damper_for(key, context);
+  const SoftPedalDescription& soft = context.piano.soft_pedal;
+  model.soft_pedal = {.felt_octaves = static_cast<float>(soft.felt_octaves),
+                      .string_loss = static_cast<float>(1 - amplitude_of(soft.string_db)),
+                      .beat_loss = static_cast<float>(1 - amplitude_of(soft.beats_db))};
+  model.restrike_loss_nepers = static_cast<float>(context.piano.dampers.restrike_loss_db / kDbPerNeper);
   model.touch = stretched(note.touch, voiced(Parameter::kDynamicRange));
   const NoteSetting setting{
       .rate_hz = context.rate_hz,
       .frequency_hz = frequency_hz,
       .inharmonicity = note.inharmonicity * voiced(Parameter::kStiffness),
       .decay_scale = voiced(Parameter::kDecay),
-      .damper = {model.damper.decay_per_s, 2 * model.damper.decay_per_s, std::max(4 * frequency_hz, 300.0)},
+      .damper = string_damper(context.piano.dampers, model.damper.decay_per_s, frequency_hz),
       .phantom_gain = context.voicing.gain(Parameter::kPhantomDb, key),
       .keeps_strays = context.is_tuned_as_recorded,
       .reference_force = force};
   CompiledString string = compile_string(note, setting, context.board);
   model.partial_taps = std::move(string.partial_taps);
+  model.side_taps = std::move(string.side_taps);
+  model.attack_taps = std::move(string.attack_taps);
   model.string = std::move(string.waveguide);
   model.left_gain = string.left_gain;
   model.right_gain = string.right_gain;
@@ -170,6 +199,7 @@ KeyModel compile_key(PianoNote note, int key, double frequency_hz, const KeyCont
 
 void compile_velocities(const KeyContext& context, PianoModel& model) {
   const double reference_m_s = hammer_speed_m_s(context.piano.hammer_speeds, kReferenceVelocity);
+  model.knock_noise_rise_s = context.piano.knock_noise_rise_s;
   model.reference_speed_m_s = static_cast<float>(reference_m_s);
   for (int velocity = 0; velocity <= kMidiKeys; ++velocity) {
     const double strength = std::pow(hammer_speed_m_s(context.piano.hammer_speeds, velocity) / reference_m_s,

@@ -3,6 +3,7 @@
 #include <vector>
 
 #include "design/compile/board_response.h"
+#include "design/compile/compile_note.h"
 #include "design/instrument/piano_description.h"
 #include "design/instrument/voicing.h"
 #include "engine/piano/piano_model.h"
@@ -20,6 +21,9 @@ struct KeyContext {
 
 /// MIDI `key` sounding `note` with its first partial at `frequency_hz`.
 KeyModel compile_key(PianoNote note, int key, double frequency_hz, const KeyContext& context);
+
+/// What a damper that takes `decay_per_s` from a string's first partial does to the rest.
+StringDamper string_damper(const DamperDescription& dampers, double decay_per_s, double first_hz);
 
 /// Fills in how velocity drives hammers and knock.
 void compile_velocities(const KeyContext& context, PianoModel& model);

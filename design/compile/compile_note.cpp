@@ -4,6 +4,7 @@
 #include <cmath>
 #include <functional>
 
+#include "design/compile/attack_taps.h"
 #include "design/compile/partial_taps.h"
 #include "engine/core/decibels.h"
 #include "engine/dsp/soft_start.h"
@@ -88,6 +89,25 @@ std::vector<Resonance> compile_phantoms(const NoteDescription& note, const NoteS
   return phantoms;
 }
 
+// The attack moves with the pitch, to stay in step with the partials.
+std::array<std::vector<float>, 2> compile_attack(const NoteDescription& note, const NoteSetting& setting,
+                                                 const BoardResponse& board) {
+  std::vector<double> omegas;
+  for (const Mode& mode : note.attack)
+    omegas.push_back(kTwoPi * mode.frequency_hz * setting.frequency_hz / note.frequency_hz / setting.rate_hz);
+  const std::vector<double> evening = board.evening_gains(omegas);
+  std::vector<AttackDrive> drives;
+  for (std::size_t i = 0; i < omegas.size(); ++i) {
+    if (!is_playable(omegas[i])) continue;
+    const Mode& mode = note.attack[i];
+    const double gain = evening[i] * amplitude_of(note.level_db);
+    drives.push_back({.omega = omegas[i],
+                      .decay = mode.decay_per_s / setting.rate_hz,
+                      .gains = {gain * mode.left, gain * mode.right}});
+  }
+  return design_attack_taps(drives, setting.reference_force, setting.rate_hz);
+}
+
 }  // namespace
 
 std::array<double, 2> pan_gains(double pan) {
@@ -99,6 +119,11 @@ DiffuseBurst scaled(DiffuseBurst burst, double power_gain) {
     for (float& power : stage) power *= static_cast<float>(power_gain);
   }
   return burst;
+}
+
+DelayedBursts scaled(DelayedBursts bursts, double power_gain) {
+  for (DelayedBurst& later : bursts) later.burst = scaled(later.burst, power_gain);
+  return bursts;
 }
 
 CompiledString compile_string(const NoteDescription& note, const NoteSetting& setting,
@@ -122,6 +147,7 @@ CompiledString compile_string(const NoteDescription& note, const NoteSetting& se
 
   std::vector<PartialDrive> drives;
   for (const double omega : omegas) drives.push_back({.omega = omega, .gain = 0, .rise_samples = 1});
+  std::vector<PartialDrive> side_drives = drives;
   std::vector<std::pair<double, Resonance>> beats_by_ringing_s;
   std::size_t first_free_mode = 0;
   for (std::size_t k = 0; k < note.partials.size(); ++k) {
@@ -138,10 +164,13 @@ CompiledString compile_string(const NoteDescription& note, const NoteSetting& se
       return std::exp(-std::min(decay_per_s / setting.decay_scale * middle_s, kLongestHeadStartNepers));
     };
     const double own_start = head_start(note.decay.decay_rate(partial_hz(k)));
-    const double amplitude = amplitude_of(partial.level_db + note.level_db) * own_start;
+    const double amplitude =
+        amplitude_of(partial.level_db + note.level_db) * own_start / std::sqrt(1 + std::norm(partial.side));
     drives[index].gain =
         gains[index] * std::polar(amplitude * mode.round_trip_samples / 2, partial.phase_rad);
     drives[index].rise_samples = partial.rise_s * setting.rate_hz;
+    side_drives[index] = drives[index];
+    side_drives[index].gain *= partial.side;
     for (const BeatMode& beat : beats[k]) {
       const auto id = static_cast<int>(k + note.partials.size() * (&beat - beats[k].data()));
       const double beat_omega = mode.omega + kTwoPi * beat.offset_hz / setting.rate_hz;
@@ -150,11 +179,12 @@ CompiledString compile_string(const NoteDescription& note, const NoteSetting& se
           std::polar(head_start(beat.decay_per_s) / own_start * 2 / mode.round_trip_samples,
                      kTwoPi * beat.offset_hz * middle_s);
       const double start = amplitude_of(partial.level_db) * (std::abs(beat.along) + std::abs(beat.across));
-      beats_by_ringing_s.push_back(
-          {std::log1p(start / 1e-5) / beat.decay_per_s,
-           {beat_omega, beat.decay_per_s / setting.decay_scale / setting.rate_hz,
-            gain * left_gain * (beat.along + beat.across), gain * right_gain * (beat.along - beat.across),
-            damper_decay(design.model, mode), id}});
+      const std::complex<double> middle = beat.along - std::conj(partial.side) * beat.across,
+                                 side = partial.side * beat.along + beat.across;
+      beats_by_ringing_s.push_back({std::log1p(start / 1e-5) / beat.decay_per_s,
+                                    {beat_omega, beat.decay_per_s / setting.decay_scale / setting.rate_hz,
+                                     gain * left_gain * (middle + side), gain * right_gain * (middle - side),
+                                     damper_decay(design.model, mode), id}});
     }
   }
   std::ranges::stable_sort(beats_by_ringing_s, std::greater(), [](const auto& beat) { return beat.first; });
@@ -163,6 +193,9 @@ CompiledString compile_string(const NoteDescription& note, const NoteSetting& se
   for (const auto& beat : beats_by_ringing_s) compiled.beats.push_back(beat.second);
   compiled.phantoms = compile_phantoms(note, setting, board, design);
   compiled.partial_taps = design_partial_taps(drives, period_samples, setting.rate_hz);
+  if (std::ranges::any_of(side_drives, [](const PartialDrive& drive) { return drive.gain != 0.0; }))
+    compiled.side_taps = design_partial_taps(side_drives, period_samples, setting.rate_hz);
+  compiled.attack_taps = compile_attack(note, setting, board);
   compiled.waveguide = std::move(design.model);
   compiled.waveguide.note_level = static_cast<float>(amplitude_of(note.level_db));
   compiled.left_gain = static_cast<float>(left_gain);

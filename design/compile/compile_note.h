@@ -6,6 +6,7 @@
 #include "design/compile/board_response.h"
 #include "design/compile/waveguide_design.h"
 #include "design/instrument/note_description.h"
+#include "engine/dsp/delayed_noise.h"
 #include "engine/strings/knock.h"
 
 namespace aliquot {
@@ -36,6 +37,8 @@ struct CompiledString {
   std::vector<float> partial_taps;
   float left_gain = 0, right_gain = 0;
   std::vector<Resonance> beats, phantoms;
+  std::vector<float> side_taps{};  ///< Empty if all the partials share one place.
+  std::array<std::vector<float>, 2> attack_taps{};
 };
 
 CompiledString compile_string(const NoteDescription& note, const NoteSetting& setting,
@@ -49,5 +52,6 @@ KnockModel compile_knock(const NoteDescription& note, double gain_db, double siz
 std::array<double, 2> pan_gains(double pan);
 
 DiffuseBurst scaled(DiffuseBurst burst, double power_gain);
+DelayedBursts scaled(DelayedBursts bursts, double power_gain);
 
 }  // namespace aliquot

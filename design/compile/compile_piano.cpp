@@ -6,6 +6,7 @@
 #include "design/base/parallel_for.h"
 #include "design/compile/compile_key.h"
 #include "design/compile/compile_note.h"
+#include "design/compile/compile_pedal.h"
 #include "design/compile/compile_sympathetic.h"
 #include "design/compile/keyboard.h"
 #include "design/compile/lineage.h"
@@ -65,9 +66,9 @@ PianoModel compile_piano_model(const Preset& preset, double rate_hz) {
   model.sympathetic = compile_sympathetic(strings, preset.pedal ? &*preset.pedal : nullptr, context);
   compile_velocities(context, model);
 
-  const double pedal_power = std::pow(voicing.gain(Parameter::kPedalNoiseDb), 2);
-  model.pedal_down_noise = scaled(preset.piano.noises.pedal_down, pedal_power);
-  model.pedal_up_noise = scaled(preset.piano.noises.pedal_up, pedal_power);
+  compile_pedal(context, model);
+  model.later_release_noise =
+      scaled(preset.piano.noises.later_key_release, std::pow(voicing.gain(Parameter::kKeyNoiseDb), 2));
   model.variation = static_cast<float>(voicing.get(Parameter::kVariation));
   model.seed = voicing.get_integer(Parameter::kSeed);
   return model;

@@ -99,6 +99,9 @@ StopModel compile_stop(GuitarNote note, double frequency_hz, int harmonic, const
   if (note.partials.empty()) note.partials = plain_pluck_partials(note, position(1));
   if (const double ratio = voiced(Parameter::kPluckPosition); ratio != 1)
     move_pluck(note, position(1), ratio < 1 ? position(1) * ratio : position(ratio));
+  // A guitar's string has no side waveguide to play these.
+  for (Partial& partial : note.partials) partial.side = 0;
+  note.attack.clear();
   if (harmonic > 1) keep_harmonic(note, harmonic);
   voice_note(context.voicing, note.key, note);
   note.inharmonicity = std::min(note.inharmonicity * voiced(Parameter::kStiffness), kMostInharmonicity);

@@ -5,61 +5,101 @@
 
 #include "design/compile/compile_note.h"
 #include "design/instrument/body.h"
+#include "engine/core/decibels.h"
 #include "engine/dsp/random.h"
-#include "engine/dsp/upsampler.h"
+#include "engine/dsp/reduced_rate_mix.h"
 
 namespace aliquot {
 namespace {
 
-constexpr double kLowestReducedRateHz = 11000;
-constexpr double kUsableShareOfRate = 0.4;
 constexpr double kBassBelowHz = 125;  // These strings get a second vector of partials.
-constexpr double kAftersoundDecayShare = 0.7;
 constexpr double kUnisonScatterCents = 0.7;
 constexpr double kGainPerRegionApart = 0.8;
+constexpr int kMostUnisonStrings = 3;
+
+// From here the modes fade out towards the top of the reduced rate, so that their spectrum has no edge.
+constexpr double kFadeFromShareOfTop = 0.6;
+
+// What a string without a damper adds to a note is in that note's recorded knock already.
+constexpr double kUndampedGain = 0.3;
 
 constexpr int kDuplexStrings = 2 * kLanes;
 constexpr double kDuplexAroundHz = 4500;
 constexpr double kDuplexDecayPerS = 6;
 
-// The amplitude that a brisk pedal leaves in each mode is this times its coupling rate.
-constexpr double kPedalBrushS = 1.5e-4;
+struct StringMode {
+  double number = 1;
+  double partials = 1;  // How many partials it stands for.
+};
 
-double damper_decay_per_s(const SympatheticString& string, double frequency_hz) {
-  const double squared = std::pow(frequency_hz / std::max(4 * string.frequency_hz, 300.0), 2);
-  return string.damper_decay_per_s * (1 + 2 * squared / (1 + squared));
+// A long string has more partials than modes. The lowest get one each, and ever fewer of the rest, up to the
+// top. A short string's spare modes go to the other strings of its unison.
+std::vector<StringMode> choose_modes(const SympatheticString& string, double top_hz, Random& random) {
+  const int count = (string.frequency_hz < kBassBelowHz ? 2 : 1) * kLanes;
+  const int partials =
+      static_cast<int>(stiff_partial_number(string.frequency_hz, string.inharmonicity, top_hz));
+  std::vector<StringMode> modes;
+  if (partials <= count) {
+    for (int i = 0; i < std::min(count, kMostUnisonStrings * partials); ++i) {
+      const int number = i % partials + 1,
+                strings = std::min(kMostUnisonStrings, (count - number) / partials + 1);
+      modes.push_back({.number = 1.0 * number, .partials = 1.0 / strings});
+    }
+    return modes;
+  }
+  const auto edge = [&](int i) { return i + std::lround((partials - count) * std::pow(1.0 * i / count, 3)); };
+  for (int i = 0; i < count; ++i) {
+    const auto skipped = static_cast<double>(edge(i + 1) - edge(i));
+    modes.push_back(
+        {.number = static_cast<double>(edge(i)) + 1 + std::floor(skipped * 0.499 * (1 + random.bipolar())),
+         .partials = skipped});
+  }
+  return modes;
 }
 
-Resonance placed(const BodyMode& mode, const SympatheticString& string, double rate_hz) {
+double fade(double frequency_hz, double top_hz) {
+  const double share = (frequency_hz / top_hz - kFadeFromShareOfTop) / (1 - kFadeFromShareOfTop);
+  return std::cos(kPi / 2 * std::clamp(share, 0.0, 0.98));
+}
+
+Resonance placed(const BodyMode& mode, const SympatheticString& string, const KeyContext& context,
+                 double rate_hz) {
   const auto [left, right] = pan_gains(string.pan);
   Resonance resonance =
       to_resonance({mode.frequency_hz, mode.decay_rate, mode.left * left, mode.right * right}, rate_hz);
-  resonance.damper_decay = damper_decay_per_s(string, mode.frequency_hz) / rate_hz;
+  const StringDamper damper =
+      string_damper(context.piano.dampers, string.damper_decay_per_s, string.frequency_hz);
+  const double squared = std::pow(mode.frequency_hz / damper.corner_hz, 2);
+  resonance.damper_decay =
+      (damper.decay_per_s + damper.treble_decay_per_s * squared / (1 + squared)) / rate_hz;
   return resonance;
 }
 
-std::vector<Resonance> string_modes(const SympatheticString& string, double coupling, double rate_hz,
-                                    Random& random) {
+std::vector<Resonance> string_modes(const SympatheticString& string, double coupling,
+                                    const KeyContext& context, double rate_hz, Random& random) {
+  const ResonanceDescription& resonance = context.piano.resonance;
+  const double top_hz = highest_reduced_rate_hz(context.rate_hz);
   std::vector<Resonance> modes;
-  for (int number = 1; number <= (string.frequency_hz < kBassBelowHz ? 2 : 1) * kLanes; ++number) {
-    const double frequency_hz = stiff_partial_hz(string.frequency_hz, string.inharmonicity, number) *
-                                std::exp2(kUnisonScatterCents * random.bipolar() / 1200);
+  for (const StringMode& mode : choose_modes(string, top_hz, random)) {
+    const double frequency_hz =
+        stiff_partial_hz(string.frequency_hz, string.inharmonicity, mode.number) *
+        std::exp2(kUnisonScatterCents / std::min(mode.partials, 1.0) * random.bipolar() / 1200);
     const double left_phase = kPi * random.bipolar(), right_phase = left_phase + kPi / 2 * random.bipolar();
-    if (frequency_hz > kUsableShareOfRate * kLowestReducedRateHz) continue;
     const double decay_per_s =
-        kAftersoundDecayShare * string.decay.decay_rate(frequency_hz) / string.decay_scale;
+        resonance.decay_share * string.decay.decay_rate(frequency_hz) / string.decay_scale;
     // The bridge that drains a string also drives it, but a quick decay is partly the string's own loss.
-    const double peak = coupling / std::sqrt(std::max(decay_per_s, 0.2));
+    const double peak = coupling * amplitude_of(resonance.colour_db_at(frequency_hz)) *
+                        fade(frequency_hz, top_hz) * std::sqrt(mode.partials / std::max(decay_per_s, 0.2));
     modes.push_back(
         placed({frequency_hz, decay_per_s, std::polar(peak, left_phase), std::polar(peak, right_phase)},
-               string, rate_hz));
+               string, context, rate_hz));
   }
   return modes;
 }
 
 // Each is a little flat of one of its string's partials, as duplex scales usually are.
-std::vector<Resonance> duplex_modes(const SympatheticStrings& strings, double coupling, double rate_hz,
-                                    Random& random) {
+std::vector<Resonance> duplex_modes(const SympatheticStrings& strings, double coupling,
+                                    const KeyContext& context, Random& random) {
   std::vector<Resonance> modes;
   for (int key = kPianoKeys - kDuplexStrings; key < kPianoKeys; ++key) {
     const SympatheticString& string = strings[key];
@@ -70,50 +110,64 @@ std::vector<Resonance> duplex_modes(const SympatheticStrings& strings, double co
     const double number = std::max(1.0, std::round(kDuplexAroundHz / string.frequency_hz));
     modes.push_back(
         placed({number * string.frequency_hz * std::exp2(-flat_cents / 1200), kDuplexDecayPerS, left, right},
-               string, rate_hz));
+               string, context, context.rate_hz));
   }
   return modes;
 }
 
 void add_measured_modes(const PedalResonance& measured, const SympatheticStrings& strings, double amount,
-                        double rate_hz, SympatheticModel& model) {
-  const double low_rate_hz = rate_hz / model.decimation;
-  const double resampling_delay_s = (Upsampler::kTapsPerPhase + 1) / 2.0 / low_rate_hz;
+                        const KeyContext& context, SympatheticModel& model) {
+  const double resampling_delay_s = (Upsampler::kTapsPerPhase + 1) / 2.0 / model.low_rate_hz;
   for (const PedalMode& mode : measured.modes) {
     const int key = std::clamp(mode.key - kLowestPianoKey, 0, kPianoKeys - 1);
     const SympatheticString& string = strings[key];
     if (string.frequency_hz == 0) continue;
     const double frequency_hz = mode.frequency_hz * string.retuning_ratio;
     const double decay_per_s = mode.decay_rate / string.decay_scale;
-    if (frequency_hz < kUsableShareOfRate * kLowestReducedRateHz) {
+    if (frequency_hz < highest_reduced_rate_hz(context.rate_hz)) {
       const auto gain = mode.gain * std::polar(amount, kTwoPi * frequency_hz * resampling_delay_s);
-      model.keys[key].low.push_back(placed({frequency_hz, decay_per_s, gain, gain}, string, low_rate_hz));
+      model.keys[key].low.push_back(
+          placed({frequency_hz, decay_per_s, gain, gain}, string, context, model.low_rate_hz));
     } else {
       model.keys[key].high.push_back(
-          placed({frequency_hz, decay_per_s, amount * mode.gain, amount * mode.gain}, string, rate_hz));
+          placed({frequency_hz, decay_per_s, amount * mode.gain, amount * mode.gain}, string, context,
+                 context.rate_hz));
     }
   }
+}
+
+// Knocks, and the start of a note, meet the gains as a knock measured them. A steady tone cannot: a real
+// string that has taken up the bridge's motion pushes back, and the bank has no such feedback. So the steady
+// drive is lowered until no mode would give back more than this.
+void drive_as_measured(const PedalResonance& measured, SympatheticModel& model) {
+  constexpr double kMostSteadyGain = 3;
+  double strongest = kMostSteadyGain;
+  for (const PedalMode& mode : measured.modes) strongest = std::max(strongest, std::abs(mode.gain));
+  model.knock_gain = 1;
+  model.string_gain = static_cast<float>(kMostSteadyGain / strongest);
+  model.halo = 1 / model.string_gain - 1;
 }
 
 }  // namespace
 
 SympatheticModel compile_sympathetic(const SympatheticStrings& strings, const PedalResonance* measured,
                                      const KeyContext& context) {
+  const PianoDescription& piano = context.piano;
   SympatheticModel model;
-  model.decimation = 2;
-  while (context.rate_hz / (2 * model.decimation) >= kLowestReducedRateHz) model.decimation *= 2;
+  model.decimation = reduced_rate_decimation(context.rate_hz);
+  model.low_rate_hz = context.rate_hz / model.decimation;
   const double amount = context.voicing.get(Parameter::kResonance);
   if (amount == 0) return model;
 
-  const double low_rate_hz = model.low_rate_hz = context.rate_hz / model.decimation;
   Random random(1);
-  if (measured != nullptr) add_measured_modes(*measured, strings, amount, context.rate_hz, model);
+  if (measured != nullptr) add_measured_modes(*measured, strings, amount, context, model);
   for (int key = 0; key < kPianoKeys && measured == nullptr; ++key) {
     if (strings[key].frequency_hz == 0) continue;
-    model.keys[key].low =
-        string_modes(strings[key], amount * context.piano.sympathetic_coupling, low_rate_hz, random);
+    const double gain = key + kLowestPianoKey < piano.dampers.first_undamped_key ? 1 : kUndampedGain;
+    model.keys[key].low = string_modes(strings[key], amount * gain * piano.sympathetic_coupling, context,
+                                       model.low_rate_hz, random);
   }
-  model.duplex = duplex_modes(strings, amount * context.piano.duplex_coupling, context.rate_hz, random);
+  model.duplex = duplex_modes(strings, amount * piano.duplex_coupling, context, random);
   for (int to = 0; to < kBridgeRegions; ++to) {
     for (int from = 0; from < kBridgeRegions; ++from) {
       model.region_gains[to][from] =
@@ -121,8 +175,10 @@ SympatheticModel compile_sympathetic(const SympatheticStrings& strings, const Pe
                                                  : std::pow(kGainPerRegionApart, std::abs(to - from)));
     }
   }
-  model.pedal_impulse =
-      static_cast<float>(kPedalBrushS * low_rate_hz * context.voicing.gain(Parameter::kPedalNoiseDb));
+  model.knock_gain = static_cast<float>(piano.knock_coupling);
+  model.halo = static_cast<float>(piano.resonance.halo);
+  model.halo_s = static_cast<float>(piano.resonance.halo_s);
+  if (measured != nullptr) drive_as_measured(*measured, model);
   return model;
 }
 

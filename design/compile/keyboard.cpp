@@ -74,7 +74,8 @@ PianoNote note_for_key(const PianoDescription& piano, int key) {
       {geometric_blend(a.mass_kg, b.mass_kg, share), geometric_blend(a.felt_force_n, b.felt_force_n, share),
        std::lerp(a.felt_exponent, b.felt_exponent, share),
        geometric_blend(a.string_impedance_kg_s, b.string_impedance_kg_s, share)},
-      std::lerp(nearest.strike_position, other.strike_position, share)};
+      std::lerp(nearest.strike_position, other.strike_position, share),
+      nearest.clatter};
 }
 
 }  // namespace aliquot

@@ -1,8 +1,8 @@
 #include "design/fit/install.h"
 
-#include <fmt/core.h>
-
 #include <algorithm>
+
+#include <fmt/core.h>
 
 #include "design/base/input_error.h"
 #include "design/fit/body_design.h"
@@ -92,19 +92,12 @@ double install_body(Preset& preset, Body body, BodySlot slot, BodyColour colour)
   return power_db(factor * factor);
 }
 
-double install_pedal_resonance(Preset& preset, PedalResonance pedal) {
-  constexpr double kMostUsualGain = 1.5, kMostGain = 3;
+void install_pedal_resonance(Preset& preset, PedalResonance pedal) {
   if (preset.kind != InstrumentKind::kPiano) {
     throw InputError(fmt::format("only a piano plays pedal resonance, and '{}' is not one", preset.name));
   }
   if (pedal.modes.empty()) throw InputError("the pedal resonance has no modes");
-  std::vector<double> gains;
-  for (const PedalMode& mode : pedal.modes) gains.push_back(std::abs(mode.gain));
-  std::ranges::sort(gains);
-  const double factor = std::min(1.0, kMostUsualGain / gains[gains.size() * 9 / 10]);
-  for (PedalMode& mode : pedal.modes) mode.gain *= std::min(factor, kMostGain / std::abs(mode.gain));
   preset.pedal = std::move(pedal);
-  return power_db(factor * factor);
 }
 
 }  // namespace aliquot

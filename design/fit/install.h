@@ -2,8 +2,8 @@
 
 #include "design/preset/preset.h"
 
-// Puts a fitted part into a preset at a safe level. Each install function returns the gain that it applied,
-// in dB, and throws InputError, leaving the preset as it was, if the part does not suit it.
+// Puts a fitted part into a preset. Each install function throws InputError, leaving the preset as it was, if
+// the part does not suit it.
 
 namespace aliquot {
 
@@ -13,13 +13,12 @@ enum class BodySlot { kFirst, kSecond };
 /// its peaks and notches, and its shape over whole octaves is that of the preset's first body.
 enum class BodyColour { kOwn, kPresets };
 
-/// A knock's level is arbitrary, so the new body takes that of the preset's first.
+/// A knock's level is arbitrary, so the new body takes that of the preset's first. Returns the gain in dB.
 double install_body(Preset& preset, Body body, BodySlot slot = BodySlot::kFirst,
                     BodyColour colour = BodyColour::kOwn);
 
-/// A string gives back about as much force as drives it. Two separate knocks can claim far more, and a note
-/// that met such a mode would drown the piano, so the modes' gains are limited.
-double install_pedal_resonance(Preset& preset, PedalResonance pedal);
+/// The gains stay as measured. compile_sympathetic() keeps a steady tone from driving them too hard.
+void install_pedal_resonance(Preset& preset, PedalResonance pedal);
 
 /// The largest difference in level between two bodies, over the octaves from 63 Hz to 4 kHz.
 double colour_difference_db(const Body& first, const Body& second);

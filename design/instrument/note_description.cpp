@@ -6,6 +6,11 @@
 
 namespace aliquot {
 
+std::array<std::complex<double>, 2> place_of(std::complex<double> side) {
+  const double scale = 1 / std::sqrt(2 * (1 + std::norm(side)));
+  return {scale * (1.0 + side), scale * (1.0 - side)};
+}
+
 double stiff_partial_hz(double first_hz, double inharmonicity, double number) {
   return first_hz * number * std::sqrt((1 + inharmonicity * number * number) / (1 + inharmonicity));
 }

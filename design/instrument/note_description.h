@@ -24,11 +24,14 @@ struct Partial {
   double phase_rad = 0;
   double rise_s = 0.004;
   double stray_cents = 0;  ///< From the stiff string's series, as wound strings and the bridge cause.
+
+  /// Its place in the stereo image: left minus right, over left plus right. Pianos only.
+  std::complex<double> side{};
 };
 
 /// Another mode of the unison beside a waveguide partial, which makes it beat or die in two stages.
 /// Gains are relative to that partial: `along` shares its place in the stereo image, and `across`
-/// is in opposite phase between the channels.
+/// has the opposite place: for a partial in the middle, opposite phase between the channels.
 struct BeatMode {
   int partial = 1;  ///< Counted from 1.
   double offset_hz = 0;
@@ -60,7 +63,13 @@ struct NoteDescription {
   std::vector<Mode> knock;     ///< Body-borne, as heard.
   DiffuseBurst diffuse{};
   TouchCurve knock_touch;  ///< What velocity does to knock and diffuse, beyond the strength of the blow.
+
+  /// The board's brief answer while the partials build up. It follows the blow as they do. Pianos only.
+  std::vector<Mode> attack{};
 };
+
+/// The left and right gains, of unit power together, of a partial with this `side`.
+std::array<std::complex<double>, 2> place_of(std::complex<double> side);
 
 /// A stiff string's partial `number`, which may be fractional, given its first.
 double stiff_partial_hz(double first_hz, double inharmonicity, double number);

@@ -55,6 +55,9 @@ std::vector<ParameterInfo> make_table() {
      "The metallic partials that loud bass notes gain from stretching the string."},
     {kDamperSpeed, "damper_speed", "Damping speed", "Strings", "x", 0.25, 4, 1, kRatio, kBoth, kWhole,
      "How fast a released note dies."},
+    {kPedalKind, "pedal_kind", "Sustain pedal", "Strings", "", 0, 2, 0, kChoice, kPiano, kWhole,
+     "A switch clears the old chord however briefly it is lifted; a continuous pedal damps only while it is up. With auto, a pedal that jumps is a switch.",
+     {"auto", "switch", "continuous"}},
 
     {kBoardSize, "board_size", "Size", "Body", "x", 0.5, 2, 1, kRatio, kBoth, kWhole,
      "The size of the soundboard or body. A larger one resonates lower."},

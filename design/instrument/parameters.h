@@ -31,6 +31,7 @@ enum class Parameter {
   kDecay,
   kPhantomDb,
   kDamperSpeed,
+  kPedalKind,
 
   kBoardSize,
   kBoardDecay,

@@ -3,30 +3,20 @@
 #include <vector>
 
 #include "design/instrument/note_description.h"
-#include "engine/piano/hammer.h"
+#include "design/instrument/piano_action.h"
+#include "engine/piano/piano_model.h"
 
 namespace aliquot {
 
 struct PianoNote : NoteDescription {
   HammerModel hammer;
   double strike_position = 0.125;  ///< As a share of the string's length.
+  std::vector<ClatterPoint> clatter{};
 };
 
 struct HammerSpeed {
   double velocity = 0;
   double speed_m_s = 0;
-};
-
-struct DamperDescription {
-  int first_undamped_key = 89;
-  double bass_t60_s = 0.9;  ///< Of A0's first partial under its damper.
-  double treble_t60_s = 0.2;
-  double fall_s = 0.009;
-};
-
-/// The mechanism's noises at an average speed, without the body's broad response.
-struct ActionNoises {
-  DiffuseBurst key_release{}, damper_fall{}, pedal_down{}, pedal_up{};
 };
 
 struct PianoDescription {
@@ -42,9 +32,14 @@ struct PianoDescription {
   /// The same for the undamped lengths of treble string beyond the bridge.
   double duplex_coupling = 0.1;
 
-  /// How hard a key's knock shakes the free strings. This much leaves them about 30 dB under the knock a
-  /// second later; a knock on a real upright's bridge leaves them 14 dB under.
+  /// How hard a key's knock shakes the free strings, against its strings' steady sound.
   double knock_coupling = 5.5;
+
+  ResonanceDescription resonance{};
+  SoftPedalDescription soft_pedal{};
+
+  /// The time in which the knock's noise builds up, while the attack's modes give its start.
+  double knock_noise_rise_s = 0;
 };
 
 /// The hammer's speed for any velocity: a power law between the points, falling away

@@ -47,12 +47,17 @@ std::vector<Partial> read_partials(const YamlNode& node) {
   const YamlTable table = node.table({{"level_db", kQuietestDb, kLoudestDb},
                                       phase_column("phase_deg"),
                                       {"rise_ms", 0, 100, 4.0},
-                                      {"stray_cents", -200, 200, 0.0}},
+                                      {"stray_cents", -200, 200, 0.0},
+                                      level_column("side_db"),
+                                      phase_column("side_deg")},
                                      kMaxPartials);
   std::vector<Partial> partials;
   for (std::size_t row = 0; row < table.size(); ++row) {
-    partials.push_back(
-        {table[row][0], table[row][1] / kDegreesPerRadian, table[row][2] / 1000, table[row][3]});
+    partials.push_back({.level_db = table[row][0],
+                        .phase_rad = table[row][1] / kDegreesPerRadian,
+                        .rise_s = table[row][2] / 1000,
+                        .stray_cents = table[row][3],
+                        .side = gain_from(table[row][4], table[row][5])});
   }
   return partials;
 }
@@ -119,6 +124,24 @@ void write_modes(YamlWriter& writer, std::string_view name, const std::vector<Mo
   writer.end();
 }
 
+void write_partials(YamlWriter& writer, const std::vector<Partial>& partials) {
+  if (partials.empty()) return;
+  std::vector<YamlWriter::Column> columns{{"level_db"}, {"phase_deg"}, {"rise_ms"}, {"stray_cents"}};
+  if (std::ranges::any_of(partials, [](const Partial& partial) { return partial.side != 0.0; }))
+    columns.insert(columns.end(), {{"side_db"}, {"side_deg"}});
+  writer.begin_table("partials", columns);
+  for (const Partial& partial : partials) {
+    const std::array row{level_of(amplitude_of(partial.level_db)),
+                         phase_of(std::polar(1.0, partial.phase_rad)),
+                         rounded(partial.rise_s * 1000, 2),
+                         rounded(partial.stray_cents, 10),
+                         level_of(partial.side),
+                         phase_of(partial.side)};
+    writer.row(std::span(row).first(columns.size()));
+  }
+  writer.end();
+}
+
 void write_touch(YamlWriter& writer, std::string_view name, const TouchCurve& curve) {
   if (curve.empty()) return;
   std::vector<YamlWriter::Column> columns{{"velocity"}};
@@ -169,7 +192,7 @@ void write_diffuse(YamlWriter& writer, std::string_view name, const DiffuseBurst
 NoteDescription read_note(const YamlNode& node, std::vector<std::string_view> own_fields) {
   own_fields.insert(own_fields.end(),
                     {"key", "frequency_hz", "inharmonicity", "level_db", "pan", "decay", "partials", "beats",
-                     "touch", "phantoms", "knock", "diffuse", "knock_touch"});
+                     "touch", "phantoms", "knock", "diffuse", "knock_touch", "attack"});
   node.allow_only(own_fields);
   NoteDescription note;
   note.key = node["key"].integer(0, kMidiKeys - 1);
@@ -183,6 +206,7 @@ NoteDescription read_note(const YamlNode& node, std::vector<std::string_view> ow
   note.touch = read_touch(node["touch"]);
   note.phantoms = read_modes(node["phantoms"]);
   note.knock = read_modes(node["knock"]);
+  note.attack = read_modes(node["attack"]);
   note.diffuse = read_diffuse(node["diffuse"]);
   note.knock_touch = read_touch(node["knock_touch"]);
   return note;
@@ -198,14 +222,7 @@ void write_note(YamlWriter& writer, const NoteDescription& note) {
   writer.numbers("coefficients", note.decay.coefficients, 9);
   writer.number("valid_to_hz", note.decay.valid_to_hz, 5);
   writer.end();
-  if (!note.partials.empty()) {
-    writer.begin_table("partials", {{"level_db"}, {"phase_deg"}, {"rise_ms"}, {"stray_cents"}});
-    for (const Partial& partial : note.partials) {
-      writer.row({level_of(amplitude_of(partial.level_db)), phase_of(std::polar(1.0, partial.phase_rad)),
-                  rounded(partial.rise_s * 1000, 2), rounded(partial.stray_cents, 10)});
-    }
-    writer.end();
-  }
+  write_partials(writer, note.partials);
   if (!note.beats.empty()) {
     writer.begin_table("beats", {{"partial"},
                                  {"offset_hz"},
@@ -221,6 +238,7 @@ void write_note(YamlWriter& writer, const NoteDescription& note) {
     writer.end();
   }
   write_touch(writer, "touch", note.touch);
+  write_modes(writer, "attack", note.attack);
   write_modes(writer, "phantoms", note.phantoms);
   write_modes(writer, "knock", note.knock);
   write_diffuse(writer, "diffuse", note.diffuse);

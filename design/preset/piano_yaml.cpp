@@ -1,6 +1,7 @@
 #include "design/preset/piano_yaml.h"
 
 #include "design/preset/note_yaml.h"
+#include "design/preset/piano_action_yaml.h"
 
 namespace aliquot {
 namespace {
@@ -16,11 +17,26 @@ HammerModel read_hammer(const YamlNode& node) {
   return hammer;
 }
 
+std::vector<ClatterPoint> read_clatter(const YamlNode& node) {
+  const YamlTable table = node.table({{"velocity", 0, 128}, {"delay_s", 0.01, 1}, {"gain", 0, 1}}, kMidiKeys);
+  std::vector<ClatterPoint> points;
+  for (std::size_t row = 0; row < table.size(); ++row) {
+    const ClatterPoint point{.velocity = static_cast<float>(table[row][0]),
+                             .delay_s = static_cast<float>(table[row][1]),
+                             .gain = static_cast<float>(table[row][2])};
+    if (row > 0 && point.velocity <= points.back().velocity)
+      node.fail_at(table.lines[row], "velocities must rise");
+    points.push_back(point);
+  }
+  return points;
+}
+
 std::vector<PianoNote> read_notes(const YamlNode& node) {
   std::vector<PianoNote> notes;
   for (const YamlNode& item : node.items(kMidiKeys)) {
-    PianoNote note{read_note(item, {"hammer", "strike_position"}), read_hammer(item["hammer"])};
+    PianoNote note{read_note(item, {"hammer", "strike_position", "clatter"}), read_hammer(item["hammer"])};
     note.strike_position = item["strike_position"].number_or(note.strike_position, 0.01, 0.5);
+    note.clatter = read_clatter(item["clatter"]);
     if (!notes.empty() && note.key <= notes.back().key) item["key"].fail("keys must rise from note to note");
     notes.push_back(std::move(note));
   }
@@ -40,27 +56,15 @@ std::vector<HammerSpeed> read_speeds(const YamlNode& node) {
   return speeds;
 }
 
-DamperDescription read_dampers(const YamlNode& node) {
-  node.allow_only({"first_undamped_key", "bass_t60_s", "treble_t60_s", "fall_s"});
-  DamperDescription dampers;
-  if (node["first_undamped_key"])
-    dampers.first_undamped_key = node["first_undamped_key"].integer(0, kMidiKeys);
-  dampers.bass_t60_s = node["bass_t60_s"].number_or(dampers.bass_t60_s, 0.05, 10);
-  dampers.treble_t60_s = node["treble_t60_s"].number_or(dampers.treble_t60_s, 0.02, 10);
-  dampers.fall_s = node["fall_s"].number_or(dampers.fall_s, 0.001, 0.1);
-  return dampers;
-}
-
-ActionNoises read_noises(const YamlNode& node) {
-  node.allow_only({"key_release", "damper_fall", "pedal_down", "pedal_up"});
-  return {read_diffuse(node["key_release"]), read_diffuse(node["damper_fall"]),
-          read_diffuse(node["pedal_down"]), read_diffuse(node["pedal_up"])};
-}
-
 void write_piano_note(YamlWriter& writer, const PianoNote& note) {
   writer.begin_item();
   write_note(writer, note);
   writer.number("strike_position", note.strike_position, 4);
+  if (!note.clatter.empty()) {
+    writer.begin_table("clatter", {{"velocity"}, {"delay_s", 3}, {"gain", 2}});
+    for (const ClatterPoint& point : note.clatter) writer.row({point.velocity, point.delay_s, point.gain});
+    writer.end();
+  }
   writer.begin_map("hammer");
   writer.number("mass_kg", note.hammer.mass_kg, 4);
   writer.number("felt_force_n", note.hammer.felt_force_n, 4);
@@ -74,14 +78,14 @@ void write_piano_note(YamlWriter& writer, const PianoNote& note) {
 
 PianoDescription read_piano(const YamlNode& node) {
   node.allow_only({"hammer_speeds", "dampers", "sympathetic_coupling", "duplex_coupling", "knock_coupling",
-                   "noises", "notes"});
+                   "resonance", "soft_pedal", "knock_noise_rise_s", "noises", "notes"});
   PianoDescription piano;
   piano.hammer_speeds = read_speeds(node["hammer_speeds"]);
-  piano.dampers = read_dampers(node["dampers"]);
+  read_piano_action(node, piano);
   piano.sympathetic_coupling = node["sympathetic_coupling"].number_or(piano.sympathetic_coupling, 0, 2);
   piano.duplex_coupling = node["duplex_coupling"].number_or(piano.duplex_coupling, 0, 2);
   piano.knock_coupling = node["knock_coupling"].number_or(piano.knock_coupling, 0, 30);
-  piano.noises = read_noises(node["noises"]);
+  piano.knock_noise_rise_s = node["knock_noise_rise_s"].number_or(0, 0, 0.1);
   piano.notes = read_notes(node["notes"]);
   return piano;
 }
@@ -90,21 +94,11 @@ void write_piano(YamlWriter& writer, const PianoDescription& piano) {
   writer.begin_table("hammer_speeds", {{"velocity"}, {"speed_m_s", 4}});
   for (const HammerSpeed& point : piano.hammer_speeds) writer.row({point.velocity, point.speed_m_s});
   writer.end();
-  writer.begin_map("dampers");
-  writer.number("first_undamped_key", piano.dampers.first_undamped_key);
-  writer.number("bass_t60_s", piano.dampers.bass_t60_s);
-  writer.number("treble_t60_s", piano.dampers.treble_t60_s);
-  writer.number("fall_s", piano.dampers.fall_s);
-  writer.end();
   writer.number("sympathetic_coupling", piano.sympathetic_coupling, 4);
   writer.number("duplex_coupling", piano.duplex_coupling, 4);
   writer.number("knock_coupling", piano.knock_coupling, 4);
-  writer.begin_map("noises");
-  write_diffuse(writer, "key_release", piano.noises.key_release);
-  write_diffuse(writer, "damper_fall", piano.noises.damper_fall);
-  write_diffuse(writer, "pedal_down", piano.noises.pedal_down);
-  write_diffuse(writer, "pedal_up", piano.noises.pedal_up);
-  writer.end();
+  writer.number("knock_noise_rise_s", piano.knock_noise_rise_s, 3);
+  write_piano_action(writer, piano);
   writer.begin_list("notes");
   for (const PianoNote& note : piano.notes) write_piano_note(writer, note);
   writer.end();

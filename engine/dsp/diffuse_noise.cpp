@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "engine/dsp/random.h"
 
@@ -130,6 +131,7 @@ DiffuseNoise::DiffuseNoise(double rate_hz, double decay_scale, std::uint64_t see
 
 void DiffuseNoise::reset() noexcept {
   powers_ = {};
+  unrisen_ = held_ = held_next_ = {};
   for (Pack& pack : packs_) pack.target = pack.amplitude = {};
   silent_ = true;
 }
@@ -149,21 +151,44 @@ void DiffuseNoise::add(const DiffuseBurst& burst, float power_gain) noexcept {
   add(burst, power_gains);
 }
 
+void DiffuseNoise::add_gradually(const DiffuseBurst& burst, const DiffuseBandGains& power_gains) noexcept {
+  add(burst, power_gains);
+  if (unrisen_tick_decay_ == 0) return;
+  for (const auto& stage : burst) {
+    for (int band = 0; band < kDiffuseBands; ++band)
+      unrisen_[band] += stage[band] * power_gains[band] * burst_power_;
+  }
+}
+
+void DiffuseNoise::set_rise(double rise_s, double rate_hz) noexcept {
+  // The rise dies with the quickest stage as well, so that it never takes more than is there.
+  unrisen_tick_decay_ =
+      rise_s > 0 ? tick_decays_[0] * static_cast<float>(std::exp(-kTickFrames / (rise_s * rate_hz))) : 0;
+}
+
+void DiffuseNoise::hold(const DiffuseBandGains& powers, float power_gain) noexcept {
+  for (int band = 0; band < kDiffuseBands; ++band) held_next_[band] += powers[band] * power_gain;
+  silent_ = false;
+}
+
 void DiffuseNoise::tick() noexcept {
   if (silent_) return;
   for (int stage = 0; stage < kDiffuseStages; ++stage) {
     for (float& power : powers_[stage]) power *= tick_decays_[stage];
   }
+  for (float& power : unrisen_) power *= unrisen_tick_decay_;
+  held_ = std::exchange(held_next_, {});
   aim();
 }
 
 void DiffuseNoise::aim() noexcept {
-  DiffuseBandGains sums{};
+  DiffuseBandGains sums = held_;
   for (const auto& stage : powers_) {
     for (int band = 0; band < kDiffuseBands; ++band) sums[band] += stage[band];
   }
   for (int band = 0; band < kDiffuseBands; ++band) {
-    packs_[band / kLanes].target[band % kLanes] = std::sqrt(sums[band] * unit_power_gains_[band]);
+    const float power = std::max(sums[band] - unrisen_[band], 0.0F);
+    packs_[band / kLanes].target[band % kLanes] = std::sqrt(power * unit_power_gains_[band]);
   }
   needs_aim_ = false;
   if (std::ranges::all_of(sums, [](float power) { return power < kSilentPower; })) reset();
@@ -178,7 +203,8 @@ void DiffuseNoise::process(float* left, float* right, int frames) noexcept {
 void DiffuseNoise::copy_state(const DiffuseNoise& other) noexcept {
   packs_ = other.packs_;
   powers_ = other.powers_;
-
+  unrisen_ = other.unrisen_;
+  held_ = other.held_;
   silent_ = other.silent_;
   needs_aim_ = other.needs_aim_;
 }

@@ -32,6 +32,13 @@ class DiffuseNoise {
 
   /// Multiplies the amplitude of the bursts that are added from now on.
   void scale_bursts(float amplitude) noexcept { burst_power_ = amplitude * amplitude; }
+  /// The same, but building up with the time constant of set_rise(), as a body's echoes do.
+  void add_gradually(const DiffuseBurst& burst, const DiffuseBandGains& power_gains) noexcept;
+  void set_rise(double rise_s, double rate_hz) noexcept;
+
+  /// Adds powers for one tick only, from the next call of tick().
+  void hold(const DiffuseBandGains& powers, float power_gain) noexcept;
+
   void tick() noexcept;
 
   /// Adds onto `left` and `right`.
@@ -54,6 +61,8 @@ class DiffuseNoise {
 
   std::array<Pack, kDiffuseBands / kLanes> packs_{};
   DiffuseBurst powers_{};
+  DiffuseBandGains unrisen_{}, held_{}, held_next_{};
+  float unrisen_tick_decay_ = 0;
   DiffuseBandGains unit_power_gains_{};
   std::array<float, kDiffuseStages> tick_decays_{};
 

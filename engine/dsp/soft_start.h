@@ -6,6 +6,8 @@
 
 namespace aliquot {
 
+inline constexpr std::size_t kSoftStartModes = 2;
+
 /// Modes that are struck all at once start with a step, which clicks. This appends a brief mode for each
 /// channel, with which Knock takes the step out.
 inline void add_soft_start(std::vector<Resonance>& modes, double rate_hz) {

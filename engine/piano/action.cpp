@@ -1,6 +1,7 @@
 #include "engine/piano/action.h"
 
 #include <limits>
+#include <utility>
 
 namespace aliquot {
 namespace {
@@ -9,11 +10,23 @@ namespace {
 constexpr float kSostenutoEngages = 63.5F / 127;
 constexpr float kSostenutoLetsGo = 58.0F / 127;
 
+// Two presses this close are two voices on one key, which is held until both end.
+constexpr double kDoubledWithinS = 0.03;
+
+// A repeat overlaps the note before it briefly, in files and from triple-sensor keyboards. Any later note-off
+// is the new note's own, and the old one's was lost. After a long note that is the likelier cause.
+constexpr float kLongestOverlapS = 0.15F, kOverlapAfterLongNoteS = 0.03F;
+constexpr double kLongNoteS = 0.9;
+
 }  // namespace
 
 void Action::press(int channel, int note, int key) noexcept {
   Note& held = notes_[channel][note];
   if (held.presses == std::numeric_limits<std::uint8_t>::max()) return;
+  const double since_s = now_s_ - std::exchange(held.pressed_s, now_s_);
+  held.overlap_s = since_s < kDoubledWithinS ? std::numeric_limits<float>::max()
+                   : since_s < kLongNoteS    ? kLongestOverlapS
+                                             : kOverlapAfterLongNoteS;
   held.key = static_cast<std::uint8_t>(key);
   ++held.presses;
   ++presses_[key];
@@ -22,8 +35,10 @@ void Action::press(int channel, int note, int key) noexcept {
 int Action::release(int channel, int note) noexcept {
   Note& held = notes_[channel][note];
   if (held.presses == 0) return -1;
-  --held.presses;
-  return --presses_[held.key] == 0 ? held.key : -1;
+  const int ended = now_s_ - held.pressed_s > held.overlap_s ? held.presses : 1;
+  held.presses = static_cast<std::uint8_t>(held.presses - ended);
+  presses_[held.key] -= ended;
+  return presses_[held.key] == 0 ? held.key : -1;
 }
 
 int Action::key_held_by(int channel, int note) const noexcept {

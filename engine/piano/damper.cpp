@@ -6,9 +6,6 @@
 namespace aliquot {
 namespace {
 
-// Under the first value the pedal takes up slack; over the second the felt is clear of the strings.
-constexpr float kPedalTouchesDampers = 34.0F / 127;
-constexpr float kPedalClearsStrings = 96.0F / 127;
 constexpr float kRiseS = 0.004F;
 constexpr float kLandedContact = 0.6F;
 constexpr float kAverageReleaseVelocity = 64;
@@ -16,9 +13,11 @@ constexpr float kVelocityPerHalvedFall = 40;
 
 }  // namespace
 
-float damper_lift(float pedal_depth) noexcept {
-  return std::clamp((pedal_depth - kPedalTouchesDampers) / (kPedalClearsStrings - kPedalTouchesDampers), 0.0F,
-                    1.0F);
+float damper_lift(float pedal_depth) noexcept { return damper_lift(pedal_depth, {}); }
+
+float damper_lift(float pedal_depth, const PedalTravel& travel) noexcept {
+  return std::clamp((pedal_depth - travel.touches_dampers) / (travel.clears_strings - travel.touches_dampers),
+                    0.0F, 1.0F);
 }
 
 Damper::Damper(const DamperModel& model, double rate_hz) noexcept

@@ -6,6 +6,7 @@ namespace aliquot {
 
 /// How far the sustain pedal has raised the dampers, 0 to 1, given its depth, 0 to 1.
 float damper_lift(float pedal_depth) noexcept;
+float damper_lift(float pedal_depth, const PedalTravel& travel) noexcept;
 
 /// One key's damper: where it is, and how much it damps there.
 class Damper {

@@ -5,6 +5,7 @@
 
 #include "engine/dsp/random.h"
 #include "engine/piano/blow_bank.h"
+#include "engine/piano/knock_parts.h"
 #include "engine/piano/piano_model.h"
 #include "engine/strings/excitation.h"
 
@@ -23,7 +24,11 @@ struct Blow {
 /// One key's hammer and resonators. Its waveguide lives in the piano's bank and is passed in.
 class KeyVoice {
  public:
+  /// Plays the whole knock at the full rate.
   KeyVoice(const KeyModel& model, double rate_hz);
+
+  /// `board_decay_scale` stretches the knock's noise.
+  KeyVoice(const KeyModel& model, double rate_hz, KnockParts knock, double board_decay_scale);
 
   void strike(const Blow& blow, DiffuseNoise& diffuse, Random& random) noexcept;
   void bend(double ratio) noexcept;
@@ -35,11 +40,25 @@ class KeyVoice {
 
   /// Fills the string's block with force, and queues the resonators that share that force.
   void excite(Waveguide& string, float damper, ResonatorMix& bridge, int frames) noexcept;
+
+  /// The same for the side string, after excite().
+  void excite_side(Waveguide& side, int frames) noexcept;
+
+  /// Adds the attack onto the bridge, after excite().
+  void attack_into(float* left, float* right, int frames) noexcept;
+
   void knock_into(ResonatorMix& air, int frames) noexcept {
-    parts_.knock.modes.mix_into(air, nullptr, 0, frames);
+    parts_.knock.modes.mix_into(air, nullptr, damper_, frames);
+  }
+  void low_knock_into(ReducedRateMix& air, int frames) noexcept {
+    low_knock_.modes.mix_into(air.mix(), nullptr, damper_, air.reduced_frames(frames));
   }
 
   void tick() noexcept;
+
+  /// Moves the strings' noise on by a tick, and plays a second knock if one is due. Returns false once it has
+  /// nothing to do until the next blow.
+  bool tick_knock(float damper, DiffuseNoise& diffuse, Random& random) noexcept;
 
   /// Measures the voice, and puts to sleep what has become inaudible. `masking_floor` is what the
   /// rest of the piano hides for a moment; it applies only to sounds that are about to end anyway.
@@ -49,7 +68,14 @@ class KeyVoice {
   void copy_state(const KeyVoice& other) noexcept;
 
   bool string_rings() const noexcept { return string_rings_; }
-  bool knock_rings() const noexcept { return !parts_.knock.modes.is_asleep(); }
+  bool knock_rings() const noexcept {
+    return !parts_.knock.modes.is_asleep() || !low_knock_.modes.is_asleep();
+  }
+  bool has_side() const noexcept { return !model_->side_taps.empty(); }
+
+  /// The share of the string's sound that the last blow brought, from 0 to 1.
+  float new_share() const noexcept { return new_share_; }
+
   float level() const noexcept { return level_; }
 
   /// The impulse that the last blow's knock gave the bridge, in full scale times seconds.
@@ -57,6 +83,7 @@ class KeyVoice {
 
  private:
   void strike_knock(const Blow& blow, DiffuseNoise& diffuse, Random& random) noexcept;
+  void plan_clatter(const Blow& blow) noexcept;
   void absorb_ringing(float speed_m_s) noexcept;
 
   void silence_string() noexcept;
@@ -66,17 +93,24 @@ class KeyVoice {
   double rate_hz_;
   Hammer hammer_;
   TouchFilter touch_;
+  KnockParts knock_model_;
   Excitation parts_;
+  BurstFilter side_partials_;
+  std::array<BurstFilter, 2> attack_;
+  Knock low_knock_;
+  std::array<StringNoise, KnockParts::kStringStages> string_noise_;
+  Blow clatter_;
+  int ticks_to_clatter_ = 0;
   Block force_{}, beat_force_{}, phantom_force_{};
 
   struct Motion {
     float string_drive = 1, beat_drive = 1, phantom_drive = 1;
     int touch_tail_frames = 0;
     int contact_ticks = 0;
-    float contact_damper = 0;
+    float contact_damper = 0, string_damper = 0;
     float last_speed_m_s = 0, peak_level = 0;
   } motion_;
-  float level_ = 0, jolt_ = 0;
+  float level_ = 0, jolt_ = 0, damper_ = 0, new_share_ = 1;
   bool string_rings_ = false;
 };
 

@@ -17,9 +17,13 @@ constexpr double kMechanismSettlesS = 0.4;
 constexpr float kHiddenByLoudestKey = 1e-3F;
 constexpr float kLevelOfFullDamperNoise = 0.1F;
 
+constexpr int side_of(int key) { return kPianoKeys + key; }
+
 std::vector<WaveguideModel> string_models(const PianoModel& model) {
   std::vector<WaveguideModel> strings;
   for (const KeyModel& key : model.keys) strings.push_back(key.string);
+  for (const KeyModel& key : model.keys)
+    strings.push_back(key.side_taps.empty() ? WaveguideModel{} : key.string);
   return strings;
 }
 
@@ -35,15 +39,21 @@ double ratio_of(float semitones) noexcept { return std::exp2(semitones / 12.0); 
 
 Piano::Piano(PianoModel model)
     : model_(std::move(model)),
+      switch_pedal_(model_.pedal_kind, model_.rate_hz),
       strings_(string_models(model_)),
       sympathetic_(model_.sympathetic),
       diffuse_(model_.rate_hz, model_.board_decay_scale, model_.seed),
+      delayed_(model_.rate_hz),
+      pedal_ring_(model_.pedal_ring_t60_s, model_.keys[kPianoKeys / 2].damper.decay_per_s, model_.rate_hz),
       board_(model_.board),
+      low_knocks_(reduced_rate_decimation(model_.rate_hz)),
       random_(model_.seed),
       ticks_per_prune_(std::max(1, static_cast<int>(kPruneIntervalS * model_.rate_hz / kTickFrames))) {
+  diffuse_.set_rise(model_.knock_noise_rise_s, model_.rate_hz);
   voices_.reserve(kPianoKeys);
   for (int key = 0; key < kPianoKeys; ++key) {
-    voices_.emplace_back(model_.keys[key], model_.rate_hz);
+    voices_.emplace_back(model_.keys[key], model_.rate_hz, KnockParts(model_.keys[key].knock, model_.rate_hz),
+                         model_.board_decay_scale);
     dampers_[key] = Damper(model_.keys[key].damper, model_.rate_hz);
     sympathetic_.set_damper(key, dampers_[key].amount());
   }
@@ -70,6 +80,7 @@ void Piano::note_on(int channel, int note, float velocity) noexcept {
           (std::abs(bend) > kWidestBendAtStrike ? static_cast<int>(std::lround(bend)) : 0);
   }
   if (key < 0 || key >= kPianoKeys || !model_.keys[key].mapped) return;
+  action_.set_time(now_s());
   action_.press(channel, note, key);
   dampers_[key].lift();
   sympathetic_.set_damper(key, 0);
@@ -79,6 +90,7 @@ void Piano::note_on(int channel, int note, float velocity) noexcept {
 
   follow_bend(key);
   strings_.wake(key);
+  if (voices_[key].has_side()) strings_.wake(side_of(key));
   const float speed_m_s = at_velocity(model_.hammer_speeds_m_s, velocity);
   voices_[key].strike({.velocity = velocity,
                        .speed_m_s = speed_m_s,
@@ -88,15 +100,20 @@ void Piano::note_on(int channel, int note, float velocity) noexcept {
                        .variation = model_.variation,
                        .bend_ratio = ratio_of(pitches_[key].string_semitones)},
                       diffuse_, random_);
+  knock_is_busy_[key] = true;
+  sympathetic_.strike(key, voices_[key].new_share());
   sympathetic_.jolt(key, voices_[key].jolt());
 }
 
 void Piano::note_off(int channel, int note, float velocity) noexcept {
   silent_ticks_ = 0;
+  action_.set_time(now_s());
   const int key = action_.release(channel, note);
   if (key < 0) return;
   dampers_[key].set_release_velocity(velocity);
-  diffuse_.add(model_.keys[key].release_noise, dampers_[key].speed() * dampers_[key].speed());
+  const float speed = dampers_[key].speed();
+  diffuse_.add(model_.keys[key].release_noise, speed * speed);
+  delayed_.add(model_.later_release_noise, speed * speed, 1 / std::sqrt(speed));
   busy_until_tick_ = ticks_ + static_cast<long>(kMechanismSettlesS * model_.rate_hz / kTickFrames);
 }
 
@@ -115,15 +132,19 @@ void Piano::set_pedal(Pedal pedal, float depth) noexcept {
 }
 
 void Piano::move_sustain(float depth) noexcept {
-  action_.set_sustain_lift(damper_lift(depth));
-  const double now_s = static_cast<double>(ticks_) * kTickFrames / model_.rate_hz;
-  const PedalMotion::Stroke stroke = pedal_motion_.move(depth, now_s);
+  action_.set_sustain_lift(damper_lift(depth, model_.pedal_travel));
+  switch_pedal_.move(depth, action_.sustain_lift());
+  const PedalMotion::Stroke stroke = pedal_motion_.move(depth, now_s());
+  if (stroke.direction == PedalMotion::Stroke::Direction::kNone) return;
+  const bool is_down = stroke.direction == PedalMotion::Stroke::Direction::kDown;
   const float power = stroke.speed * stroke.speed;
-  if (stroke.direction == PedalMotion::Stroke::Direction::kUp) diffuse_.add(model_.pedal_up_noise, power);
-  if (stroke.direction == PedalMotion::Stroke::Direction::kDown) {
-    diffuse_.add(model_.pedal_down_noise, power);
-    sympathetic_.brush(stroke.speed, random_);
-  }
+  diffuse_.add(is_down ? model_.pedal_down_noise : model_.pedal_up_noise, power);
+  delayed_.add(is_down ? model_.later_pedal_down_noise : model_.later_pedal_up_noise, power, 1);
+  if (!is_down) return;
+  sympathetic_.brush(stroke.speed, random_);
+  DiffuseBandGains power_gains;
+  power_gains.fill(power);
+  pedal_ring_.add(model_.pedal_ring_noise, power_gains);
 }
 
 void Piano::set_bend(int channel, float semitones) noexcept {
@@ -141,6 +162,7 @@ float Piano::wanted_semitones(int key) const noexcept {
 bool Piano::bend_key(int key, float semitones) noexcept {
   if (std::exchange(pitches_[key].string_semitones, semitones) == semitones) return false;
   strings_.bend(key, ratio_of(semitones));
+  if (voices_[key].has_side()) strings_.bend(side_of(key), ratio_of(semitones));
   voices_[key].bend(ratio_of(semitones));
   return true;
 }
@@ -151,11 +173,16 @@ void Piano::reset() noexcept {
   for (int key = 0; key < kPianoKeys; ++key) {
     voices_[key].reset();
     strings_.sleep(key);
+    strings_.sleep(side_of(key));
     dampers_[key].settle(action_.lift(key));
     sympathetic_.set_damper(key, dampers_[key].amount());
   }
   sympathetic_.reset();
   diffuse_.reset();
+  delayed_.reset();
+  pedal_ring_.reset();
+  switch_pedal_.reset();
+  low_knocks_.reset();
   board_.reset();
   busy_until_tick_ = ticks_;
 }
@@ -166,7 +193,8 @@ bool Piano::take_over(const Instrument& previous) noexcept {
     return false;
   for (int key = 0; key < kPianoKeys; ++key) {
     if (!other->voices_[key].string_rings()) continue;
-    if (!model_.keys[key].mapped || model_.keys[key].source_key != other->model_.keys[key].source_key)
+    if (!model_.keys[key].mapped || model_.keys[key].source_key != other->model_.keys[key].source_key ||
+        voices_[key].has_side() != other->voices_[key].has_side())
       return false;
     bend_key(key, other->pitches_[key].string_semitones);
   }
@@ -175,8 +203,10 @@ bool Piano::take_over(const Instrument& previous) noexcept {
   strings_.take_over(other->strings_);
   action_ = other->action_;
   pedal_motion_ = other->pedal_motion_;
+  switch_pedal_.copy_state(other->switch_pedal_);
   bends_ = other->bends_;
   masking_floor_ = other->masking_floor_;
+  knock_is_busy_ = other->knock_is_busy_;
   pedals_ = other->pedals_;
   if (model_.seed == other->model_.seed) random_ = other->random_;
   ticks_ = other->ticks_;
@@ -189,6 +219,8 @@ bool Piano::take_over(const Instrument& previous) noexcept {
   }
   sympathetic_.copy_state(other->sympathetic_);
   diffuse_.copy_state(other->diffuse_);
+  pedal_ring_.copy_state(other->pedal_ring_);
+  low_knocks_.copy_state(other->low_knocks_);
   board_.copy_state(other->board_);
   return true;
 }
@@ -196,18 +228,26 @@ bool Piano::take_over(const Instrument& previous) noexcept {
 void Piano::move_dampers() noexcept {
   for (int key = 0; key < kPianoKeys; ++key) {
     Damper& damper = dampers_[key];
-    if (damper.tick(action_.lift(key)) && voices_[key].string_rings()) {
+    const float damping_per_s = damper.amount() * static_cast<float>(model_.keys[key].damper.decay_per_s);
+    const bool is_cleared = switch_pedal_.clears(key, action_.is_held(key), damping_per_s);
+    if (damper.tick(is_cleared ? 0 : action_.lift(key)) && voices_[key].string_rings()) {
       const float strength = std::min(1.0F, voices_[key].level() / kLevelOfFullDamperNoise) * damper.speed();
       diffuse_.add(model_.keys[key].damper_noise, strength * strength);
     }
     sympathetic_.set_damper(key, damper.amount());
+    if (knock_is_busy_[key])
+      knock_is_busy_[key] = voices_[key].tick_knock(damper.amount(), diffuse_, random_);
   }
+  switch_pedal_.tick();
 }
 
 void Piano::prune(int key) noexcept {
   const float damper = dampers_[key].amount();
   voices_[key].prune(strings_[key], damper, masking_floor_);
-  if (!voices_[key].string_rings()) strings_.sleep(key);
+  if (!voices_[key].string_rings()) {
+    strings_.sleep(key);
+    strings_.sleep(side_of(key));
+  }
   sympathetic_.prune(key, damper > 0.5F ? std::max(kInaudible, masking_floor_) : kInaudible);
   const float semitones = wanted_semitones(key);
   if (std::exchange(pitches_[key].sympathetic_semitones, semitones) != semitones) {
@@ -221,6 +261,9 @@ void Piano::tick() noexcept {
     return;
   }
   move_dampers();
+  sympathetic_.tick(random_);
+  delayed_.tick(diffuse_);
+  pedal_ring_.tick(1 - action_.sustain_lift(), diffuse_);
   diffuse_.tick();
   // Retuning is slow, so a wide chord takes a few ticks to follow the wheel.
   for (int visited = 0, bent = 0; visited < kPianoKeys && bent < kBendsPerTick; ++visited) {
@@ -240,39 +283,64 @@ void Piano::tick() noexcept {
   silent_ticks_ = is_silent() ? silent_ticks_ + 1 : 0;
 }
 
-void Piano::process(float* left, float* right, int frames) noexcept {
-  alignas(64) std::array<float, kTickFrames> bridge_left, bridge_right;
+void Piano::play_strings(float* left, float* right, int frames) noexcept {
   for (KeyVoice& voice : voices_) voice.queue_blow(blows_);
   blows_.run(frames);
-  for (int key = 0; key < kPianoKeys; ++key) {
-    if (voices_[key].string_rings()) voices_[key].excite(strings_[key], dampers_[key].amount(), mix_, frames);
-  }
-  strings_.process(frames);
-  std::array<WeightedInput, kPianoKeys> to_left, to_right;
+  std::array<WeightedInput, 2 * kPianoKeys> to_left, to_right;
   std::size_t ringing = 0;
   for (int key = 0; key < kPianoKeys; ++key) {
-    if (!voices_[key].string_rings()) continue;
-    const float* wave = strings_[key].block.data();
-    to_left[ringing] = {wave, model_.keys[key].left_gain};
-    to_right[ringing++] = {wave, model_.keys[key].right_gain};
-    sympathetic_.feed(key, wave, frames);
+    KeyVoice& voice = voices_[key];
+    if (!voice.string_rings()) continue;
+    const KeyModel& model = model_.keys[key];
+    voice.excite(strings_[key], dampers_[key].amount(), mix_, frames);
+    to_left[ringing] = {strings_[key].block.data(), model.left_gain};
+    to_right[ringing++] = {strings_[key].block.data(), model.right_gain};
+    if (!voice.has_side()) continue;
+    Waveguide& side = strings_[side_of(key)];
+    voice.excite_side(side, frames);
+    to_left[ringing] = {side.block.data(), model.left_gain};
+    to_right[ringing++] = {side.block.data(), -model.right_gain};
   }
-  weighted_sum(std::span(to_left).first(ringing), bridge_left.data(), frames);
-  weighted_sum(std::span(to_right).first(ringing), bridge_right.data(), frames);
+  strings_.process(frames);
+  weighted_sum(std::span(to_left).first(ringing), left, frames);
+  weighted_sum(std::span(to_right).first(ringing), right, frames);
+  for (int key = 0; key < kPianoKeys; ++key) {
+    if (!voices_[key].string_rings()) continue;
+    voices_[key].attack_into(left, right, frames);
+    sympathetic_.feed(key, strings_[key].block.data(), frames);
+  }
+}
+
+void Piano::process(float* left, float* right, int frames) noexcept {
+  alignas(64) std::array<float, kTickFrames> bridge_left, bridge_right, knock_left{}, knock_right{};
+  play_strings(bridge_left.data(), bridge_right.data(), frames);
+
+  // Knocks are stored as they were heard, so they pass by the board.
+  const int reduced_frames = low_knocks_.reduced_frames(frames);
+  std::array<KeyVoice*, kPianoKeys> knocking;
+  std::size_t knocks = 0;
+  for (KeyVoice& voice : voices_) {
+    if (voice.knock_rings()) (knocking[knocks++] = &voice)->low_knock_into(low_knocks_, frames);
+  }
+  low_knocks_.finish(knock_left.data(), knock_right.data(), frames);
+  sympathetic_.shake(low_knocks_.reduced()[0].data(), low_knocks_.reduced()[1].data(), reduced_frames);
+
   sympathetic_.process(mix_, bridge_left.data(), bridge_right.data(), frames);
   diffuse_.process(bridge_left.data(), bridge_right.data(), frames);
   board_.process(bridge_left.data(), bridge_right.data(), left, right, frames);
-  for (KeyVoice& voice : voices_) {
-    if (voice.knock_rings()) voice.knock_into(mix_, frames);
-  }
+  for (KeyVoice* voice : std::span(knocking).first(knocks)) voice->knock_into(mix_, frames);
   mix_.finish(left, right, frames);
+  for (int t = 0; t < frames; ++t) {
+    left[t] += knock_left[t];
+    right[t] += knock_right[t];
+  }
 }
 
 bool Piano::is_silent() const noexcept {
   if (is_at_rest()) return true;
   const auto rings = [](const KeyVoice& voice) { return voice.string_rings() || voice.knock_rings(); };
   return ticks_ >= busy_until_tick_ && std::ranges::none_of(voices_, rings) && diffuse_.is_silent() &&
-         sympathetic_.is_silent() && board_.is_silent();
+         delayed_.is_silent() && sympathetic_.is_silent() && board_.is_silent();
 }
 
 void Piano::describe(Activity& activity) const noexcept {

@@ -9,6 +9,7 @@
 #include "engine/piano/key_voice.h"
 #include "engine/piano/pedal_motion.h"
 #include "engine/piano/piano_model.h"
+#include "engine/piano/switch_pedal.h"
 #include "engine/piano/sympathetic_bank.h"
 #include "engine/strings/waveguide_bank.h"
 
@@ -46,7 +47,10 @@ class Piano final : public Instrument {
   /// Once every key has had its turn in silence, a tick has nothing to do until the next event.
   bool is_at_rest() const noexcept { return silent_ticks_ > ticks_per_prune_; }
 
+  double now_s() const noexcept { return static_cast<double>(ticks_) * kTickFrames / model_.rate_hz; }
+
   void warm_up() noexcept;
+  void play_strings(float* left, float* right, int frames) noexcept;
   float wanted_semitones(int key) const noexcept;
   bool bend_key(int key, float semitones) noexcept;
   bool follow_bend(int key) noexcept { return bend_key(key, wanted_semitones(key)); }
@@ -57,16 +61,21 @@ class Piano final : public Instrument {
   PianoModel model_;
   Action action_;
   PedalMotion pedal_motion_;
+  SwitchPedal switch_pedal_;
   std::array<Damper, kPianoKeys> dampers_;
   std::vector<KeyVoice> voices_;
-  WaveguideBank strings_;
+  WaveguideBank strings_;  ///< The keys' main strings, and then their side strings.
   SympatheticBank sympathetic_;
   DiffuseNoise diffuse_;
+  DelayedNoise delayed_;
+  StringNoise pedal_ring_;
   ParallelFilter board_;
   BlowBank blows_;
   ResonatorMix mix_;
+  ReducedRateMix low_knocks_;
   Random random_;
   std::array<KeyPitch, kPianoKeys> pitches_{};
+  std::array<bool, kPianoKeys> knock_is_busy_{};
   std::array<float, kMidiChannels> bends_{};
   std::array<float, 3> pedals_{};
   long ticks_ = 0;

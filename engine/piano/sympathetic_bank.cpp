@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "engine/dsp/weighted_sum.h"
 
@@ -12,7 +13,13 @@ constexpr int kKeysPerRegion = kPianoKeys / kBridgeRegions;
 
 // With more damping than this, a string resonates too little to hear, so its modes may sleep.
 constexpr float kDamperThatStopsResonance = 0.5F;
-constexpr double kJoltCornerHz = 450;
+constexpr double kJoltCornerHz = 700;
+
+// The top regions have no dampers, so their answer is in every key's recorded knock already.
+constexpr int kDampedRegions = 6;
+
+// The dampers do not leave the strings together: a recorded pedal's ring builds up over about this long.
+constexpr double kBrushS = 0.06;
 
 void add_scaled(const float* __restrict from, float gain, float* __restrict to, int frames) noexcept {
   for (int t = 0; t < frames; ++t) to[t] += gain * from[t];
@@ -24,9 +31,12 @@ SympatheticBank::SympatheticBank(const SympatheticModel& model)
     : model_(&model),
       keys_(kPianoKeys),
       duplex_(model.duplex),
-      left_upsampler_(model.decimation),
-      right_upsampler_(model.decimation),
-      jolt_decay_(static_cast<float>(std::exp(-kTwoPi * kJoltCornerHz / model.low_rate_hz))) {
+      low_mix_(model.decimation),
+      jolt_decay_(static_cast<float>(std::exp(-kTwoPi * kJoltCornerHz / model.low_rate_hz))),
+      halo_tick_decay_(
+          static_cast<float>(std::exp(-kTickFrames / (model.halo_s * model.low_rate_hz * model.decimation)))),
+      keys_brushed_per_tick_(
+          static_cast<float>(kPianoKeys * kTickFrames / (kBrushS * model.low_rate_hz * model.decimation))) {
   for (int key = 0; key < kPianoKeys; ++key) {
     keys_[key].low = ResonatorBank(model.keys[key].low);
     keys_[key].high = ResonatorBank(model.keys[key].high);
@@ -45,15 +55,16 @@ void SympatheticBank::bend(int key, double ratio) noexcept {
 void SympatheticBank::feed(int key, const float* __restrict force, int frames) noexcept {
   Key& fed = keys_[key];
   const int decimation = model_->decimation, region = key / kKeysPerRegion;
-  const float scale = 1.0F / static_cast<float>(decimation);
+  const int phase = low_mix_.phase();
+  const float scale = model_->string_gain * (1 + fed.halo) / static_cast<float>(decimation);
   int low_frames = 0, frame = 0;
-  float sum = phase_ == 0 ? 0 : fed.unfinished_sum;
-  if (decimation == 4 && phase_ == 0) {  // The usual case, in a form that the compiler vectorises.
+  float sum = phase == 0 ? 0 : fed.unfinished_sum;
+  if (decimation == 4 && phase == 0) {  // The usual case, in a form that the compiler vectorises.
     for (; frame + 4 <= frames; frame += 4)
       fed.low_force[low_frames++] =
           (force[frame] + force[frame + 1] + force[frame + 2] + force[frame + 3]) * scale;
   }
-  for (int end = frame + decimation - phase_; end <= frames; end += decimation) {
+  for (int end = frame + decimation - phase; end <= frames; end += decimation) {
     for (; frame < end; ++frame) sum += force[frame];
     fed.low_force[low_frames++] = sum * scale;
     sum = 0;
@@ -62,16 +73,43 @@ void SympatheticBank::feed(int key, const float* __restrict force, int frames) n
   fed.unfinished_sum = sum;
   fed.force = force;
   add_scaled(fed.low_force.data(), 1, low_regions_[region].data(), low_frames);
-  if (has_high_modes_) add_scaled(force, 1, high_regions_[region].data(), frames);
+  if (has_high_modes_)
+    add_scaled(force, scale * static_cast<float>(decimation), high_regions_[region].data(), frames);
   fed_ = true;
 }
 
 void SympatheticBank::jolt(int key, float impulse) noexcept {
-  // The top regions have no dampers, so their answer is in every key's recorded knock already.
-  constexpr int kDampedRegions = 6;
   const float start = impulse * static_cast<float>(model_->low_rate_hz) * (1 - jolt_decay_);
   for (int region = 0; region < kDampedRegions; ++region)
-    jolts_[region] += start * model_->region_gains[region][key / kKeysPerRegion];
+    jolts_[region][0] += start * model_->region_gains[region][key / kKeysPerRegion];
+}
+
+void SympatheticBank::shake(const float* left, const float* right, int reduced_frames) noexcept {
+  const float gain = model_->knock_gain * std::numbers::sqrt2_v<float> / 2;
+  for (int t = 0; t < reduced_frames; ++t) shaking_[t] = gain * (left[t] + right[t]);
+}
+
+void SympatheticBank::add_knocks(int reduced_frames) noexcept {
+  for (int region = 0; region < kDampedRegions; ++region) {
+    add_scaled(shaking_.data(), 1, low_regions_[region].data(), reduced_frames);
+    auto& [first, second] = jolts_[region];
+    for (int t = 0; t < reduced_frames && first + second > 1e-10F; ++t, first *= jolt_decay_)
+      low_regions_[region][t] += second = std::lerp(first, second, jolt_decay_);
+  }
+  shaking_ = {};
+}
+
+void SympatheticBank::tick(Random& random) noexcept {
+  for (Key& key : keys_) key.halo *= halo_tick_decay_;
+  if (keys_brushed_ == kPianoKeys) return;
+  keys_to_brush_ += keys_brushed_per_tick_;
+  brush_next_keys(random);
+}
+
+void SympatheticBank::brush_next_keys(Random& random) noexcept {
+  constexpr int kStride = 37;  // Shares no factor with the number of keys, so it visits each once.
+  for (; keys_to_brush_ >= 1 && keys_brushed_ < kPianoKeys; --keys_to_brush_)
+    brush_key(kStride * keys_brushed_++ % kPianoKeys, random);
 }
 
 void SympatheticBank::couple(Regions& forces, int frames) const noexcept {
@@ -85,36 +123,36 @@ void SympatheticBank::couple(Regions& forces, int frames) const noexcept {
 }
 
 // A string does not resonate with itself, so a sounding key's own force is taken out again.
-const float* SympatheticBank::input_for(int key, const Regions& regions, const float* own, Block& scratch,
-                                        int frames) const noexcept {
+const float* SympatheticBank::input_for(int key, const Regions& regions, const float* own, float own_gain,
+                                        Block& scratch, int frames) const noexcept {
   if (!fed_ || keys_[key].damper > kDamperThatStopsResonance) return nullptr;
   const int region = key / kKeysPerRegion;
   if (keys_[key].force == nullptr) return regions[region].data();
   std::copy_n(regions[region].begin(), frames, scratch.begin());
-  add_scaled(own, -model_->region_gains[region][region], scratch.data(), frames);
+  add_scaled(own, -own_gain * model_->region_gains[region][region], scratch.data(), frames);
   return scratch.data();
 }
 
 void SympatheticBank::process(ResonatorMix& bridge, float* left, float* right, int frames) noexcept {
-  const int low_frames = (phase_ + frames) / model_->decimation;
-  if (fed_) couple(low_regions_, low_frames);
-  for (int region = 0; region < kBridgeRegions && fed_; ++region) {
-    float& jolt = jolts_[region];
-    for (int t = 0; t < low_frames && jolt > 1e-10F; ++t, jolt *= jolt_decay_)
-      low_regions_[region][t] += jolt;
+  const int low_frames = low_mix_.reduced_frames(frames);
+  if (fed_) {
+    couple(low_regions_, low_frames);
+    add_knocks(low_frames);
   }
-
   if (fed_ && has_high_modes_) couple(high_regions_, frames);
   std::array<WeightedInput, kPianoKeys> forces;
   std::size_t force_count = 0;
   for (int index = 0; index < kPianoKeys; ++index) {
     Key& key = keys_[index];
     if (key.force != nullptr) forces[force_count++] = {key.force, 1};
-    const float* low_input = input_for(index, low_regions_, key.low_force.data(), key.low_input, low_frames);
+    const float* low_input =
+        input_for(index, low_regions_, key.low_force.data(), 1, key.low_input, low_frames);
     if (low_input != nullptr || !key.low.is_asleep())
-      key.low.mix_into(low_mix_, low_input, key.damper, low_frames);
+      key.low.mix_into(low_mix_.mix(), low_input, key.damper, low_frames);
     if (has_high_modes_) {
-      key.high.mix_into(bridge, input_for(index, high_regions_, key.force, key.high_input, frames),
+      key.high.mix_into(bridge,
+                        input_for(index, high_regions_, key.force, model_->string_gain * (1 + key.halo),
+                                  key.high_input, frames),
                         key.damper, frames);
     }
     key.force = nullptr;
@@ -124,11 +162,7 @@ void SympatheticBank::process(ResonatorMix& bridge, float* left, float* right, i
   duplex_.mix_into(bridge, fed_ ? whole_bridge.data() : nullptr, 0, frames);
   bridge.finish(left, right, frames);
 
-  Block low_left{}, low_right{};
-  low_mix_.finish(low_left.data(), low_right.data(), low_frames);
-  left_upsampler_.process(low_left.data(), phase_, left, frames);
-  right_upsampler_.process(low_right.data(), phase_, right, frames);
-  phase_ = (phase_ + frames) % model_->decimation;
+  low_mix_.finish(left, right, frames);
   if (!fed_) return;
   low_regions_ = {};
   if (has_high_modes_) high_regions_ = {};
@@ -136,12 +170,22 @@ void SympatheticBank::process(ResonatorMix& bridge, float* left, float* right, i
 }
 
 void SympatheticBank::brush(float speed, Random& random) noexcept {
-  if (model_->pedal_impulse == 0) return;
-  for (Key& key : keys_) {
-    if (key.damper == 0) continue;
-    for (float& impulse : brush_impulses_) impulse = model_->pedal_impulse * speed * random.bipolar();
-    key.low.strike(brush_impulses_);
+  for (Key& key : keys_) key.brush_speed = key.damper > 0 ? speed : 0;
+  keys_brushed_ = 0;
+  keys_to_brush_ = 1;
+  brush_next_keys(random);
+}
+
+void SympatheticBank::brush_key(int index, Random& random) noexcept {
+  const float speed = std::exchange(keys_[index].brush_speed, 0.0F);
+  const std::vector<float>& brush = model_->keys[index].brush;
+  if (speed == 0 || (brush.empty() && model_->pedal_impulse == 0)) return;
+  for (std::size_t mode = 0; mode < keys_[index].low.size(); ++mode) {
+    const float scatter = random.bipolar();
+    brush_impulses_[mode] = brush.empty() ? speed * model_->pedal_impulse * scatter
+                                          : speed * brush[mode] * std::copysign(1.0F, scatter);
   }
+  keys_[index].low.strike(brush_impulses_);
 }
 
 void SympatheticBank::prune(int key, float floor) noexcept {
@@ -153,12 +197,11 @@ void SympatheticBank::reset() noexcept {
   for (Key& key : keys_) {
     key.low.reset();
     key.high.reset();
-    key.unfinished_sum = key.level = 0;
+    key.unfinished_sum = key.level = key.halo = key.brush_speed = 0;
   }
   jolts_ = {};
   duplex_.reset();
-  left_upsampler_.reset();
-  right_upsampler_.reset();
+  low_mix_.reset();
 }
 
 void SympatheticBank::copy_state(const SympatheticBank& other) noexcept {
@@ -168,11 +211,10 @@ void SympatheticBank::copy_state(const SympatheticBank& other) noexcept {
     key.high.copy_state(other.keys_[index].high);
     key.unfinished_sum = other.keys_[index].unfinished_sum;
     key.damper = other.keys_[index].damper;
+    key.halo = other.keys_[index].halo;
   }
   duplex_.copy_state(other.duplex_);
-  left_upsampler_.copy_state(other.left_upsampler_);
-  right_upsampler_.copy_state(other.right_upsampler_);
-  phase_ = other.phase_;
+  low_mix_.copy_state(other.low_mix_);
 }
 
 bool SympatheticBank::is_silent() const noexcept {

@@ -4,7 +4,7 @@
 #include <vector>
 
 #include "engine/dsp/random.h"
-#include "engine/dsp/upsampler.h"
+#include "engine/dsp/reduced_rate_mix.h"
 #include "engine/piano/piano_model.h"
 
 namespace aliquot {
@@ -23,7 +23,15 @@ class SympatheticBank {
   /// unchanged until then.
   void feed(int key, const float* force, int frames) noexcept;
 
-  /// A knock shakes the bridge near its key, and with it every string that is free.
+  /// Starts the halo of a key that has been struck. `share` is how much of its sound is new.
+  void strike(int key, float share) noexcept { keys_[key].halo = model_->halo * share; }
+
+  /// Adds the modes of the knocks, at the reduced rate, for the coming process().
+  void shake(const float* left, const float* right, int reduced_frames) noexcept;
+
+  void tick(Random& random) noexcept;
+
+  /// A knock's noise shakes the bridge near its key, and with it every string that is free.
   void jolt(int key, float impulse) noexcept;
 
   /// Adds the bank's sound onto `left` and `right`, by way of `bridge` where it runs at the full rate.
@@ -47,27 +55,33 @@ class SympatheticBank {
     const float* force = nullptr;
     Block low_force{}, low_input{}, high_input{};
     float unfinished_sum = 0;
+    float halo = 0;
+    float brush_speed = 0;  ///< Of a stroke of the pedal that has yet to lift this damper.
     float damper = 0;
     float level = 0;
   };
   using Regions = std::array<Block, kBridgeRegions>;
 
+  void brush_next_keys(Random& random) noexcept;
+  void brush_key(int index, Random& random) noexcept;
+  void add_knocks(int reduced_frames) noexcept;
   void couple(Regions& forces, int frames) const noexcept;
-  const float* input_for(int key, const Regions& regions, const float* own, Block& scratch,
+  const float* input_for(int key, const Regions& regions, const float* own, float own_gain, Block& scratch,
                          int frames) const noexcept;
 
   const SympatheticModel* model_;
   std::vector<Key> keys_;
   ResonatorBank duplex_;
-  ResonatorMix low_mix_;
-  Upsampler left_upsampler_, right_upsampler_;
+  ReducedRateMix low_mix_;
+  Block shaking_{};
   Regions low_regions_{}, high_regions_{};
-  std::array<float, kBridgeRegions> jolts_{};
-  float jolt_decay_;
+  std::array<std::array<float, 2>, kBridgeRegions> jolts_{};  ///< The states of two low-passes.
+  float jolt_decay_, halo_tick_decay_;
+  float keys_brushed_per_tick_, keys_to_brush_ = 0;
+  int keys_brushed_ = kPianoKeys;
   std::vector<float> brush_impulses_;
   bool has_high_modes_ = false;
   bool fed_ = false;
-  int phase_ = 0;
 };
 
 }  // namespace aliquot

@@ -10,8 +10,11 @@ namespace aliquot {
 struct Excitation {
   /// From a KeyModel or a StopModel.
   template <typename NoteModel>
-  explicit Excitation(const NoteModel& note)
-      : partials(note.partial_taps), beats(note.beats), phantoms(note.phantoms), knock(note.knock) {}
+  explicit Excitation(const NoteModel& note) : Excitation(note, note.knock) {}
+
+  template <typename NoteModel>
+  Excitation(const NoteModel& note, const KnockModel& knock_model)
+      : partials(note.partial_taps), beats(note.beats), phantoms(note.phantoms), knock(knock_model) {}
 
   void bend(double ratio) noexcept {
     beats.bend(ratio);

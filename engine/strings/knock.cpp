@@ -46,12 +46,11 @@ void Knock::strike(const KnockModel& model, const TouchGainsDb& touch_db, float 
   random = scatter;
   modes.strike(impulses_);
 
-  DiffuseBandGains power_gains;
   for (int band = 0; band < kDiffuseBands; ++band) {
     const float band_gain = gain_at(diffuse_band_positions_[band]);
-    power_gains[band] = band_gain * band_gain;
+    noise_gains_[band] = band_gain * band_gain;
   }
-  diffuse.add(model.diffuse, power_gains);
+  diffuse.add_gradually(model.diffuse, noise_gains_);
 }
 
 }  // namespace aliquot

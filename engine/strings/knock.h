@@ -28,12 +28,16 @@ class Knock {
 
   void prefetch(const KnockModel& model) const noexcept;
 
+  /// What the last strike multiplied the powers of the diffuse noise by.
+  const DiffuseBandGains& noise_gains() const noexcept { return noise_gains_; }
+
   ResonatorBank modes;
 
  private:
   std::vector<std::array<float, 2>> starts_;  ///< Each mode's first sample, left and right.
   std::vector<float> impulses_;
   std::array<float, kDiffuseBands> diffuse_band_positions_{};
+  DiffuseBandGains noise_gains_{};
 };
 
 }  // namespace aliquot

@@ -18,7 +18,7 @@ constexpr int kInterpolationMargin = 4;
 constexpr double kWidestRatio = 2.05;
 
 // A guided sample takes about 10 ns, and each frame of the longest loop 45 ns more for its vector of filters.
-constexpr double kBudgetSamplesTimesRateHz = 110'000 * 48'000.0;
+constexpr double kBudgetSamplesTimesRateHz = 220'000 * 48'000.0;
 constexpr double kFilterCostSamples = 4.5;
 
 double usable_samples(const LoopPast& past) noexcept {

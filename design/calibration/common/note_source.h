@@ -20,6 +20,8 @@ struct NoteSource {
   /// The note, with any lead-in, at any rate. Called once or twice, from any thread, so that only a
   /// few notes are ever in memory. Throws InputError.
   std::function<Audio()> load;
+
+  bool is_pedalled = false;  ///< Pianos: the sustain pedal was down, so other strings ring in it.
 };
 
 }  // namespace aliquot

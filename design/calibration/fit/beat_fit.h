@@ -11,7 +11,8 @@ namespace aliquot {
 struct BeatFit {
   double gain = 1;  ///< The waveguide's amplitude, on the envelope's scale.
   std::vector<BeatMode> beats;
-  double error_db = 0;  ///< Root mean square.
+  double error_db = 0;          ///< Root mean square.
+  std::complex<double> side{};  ///< The waveguide's place, if the envelope's image was followed.
 };
 
 /// The best fits with no beat mode, with one, and so on up to `most`. The waveguide's decay is given.

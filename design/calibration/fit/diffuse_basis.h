@@ -12,6 +12,9 @@ namespace aliquot {
 struct DiffuseBasis {
   DiffuseBasis(const BoardResponse& board, double first_hz);
 
+  /// For noise that builds up as DiffuseNoise::set_rise() has it.
+  DiffuseBasis(const BoardResponse& board, double first_hz, double rise_s);
+
   std::array<MapColumn, kDiffuseBands> band_shares{};
   std::array<std::array<double, kMapColumns>, kDiffuseStages> time_shares{};
 };

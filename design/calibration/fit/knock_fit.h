@@ -16,4 +16,8 @@ struct KnockFit {
 /// found by matching pursuit. What is too dense for that is left for the diffuse noise.
 KnockFit fit_knock(const Take& take, const PartialSeries& series);
 
+/// The same, and then up to `most_lines` more modes that ring long: the undamped strings and the duplex
+/// scale.
+KnockFit fit_knock(const Take& take, const PartialSeries& series, std::size_t most_lines);
+
 }  // namespace aliquot

@@ -12,6 +12,7 @@ namespace {
 
 constexpr int kMostPolynomialTerms = 4;  // More would ripple, and the loop filter could not follow.
 constexpr std::size_t kMostBeatsPerNote = 128;
+constexpr std::size_t kPartialsInOwnBands = 8;
 constexpr double kAudibleRangeDb = 62;
 constexpr double kLeastWorthOfAMode = 0.03;  // In dB of envelope error on a fully audible partial.
 constexpr double kLossesRiseAboveHz = 1000;
@@ -156,6 +157,11 @@ double start_phase(const PartialEnvelope& envelope, const BeatFit& fit) {
 
 StringFit fit_string(std::span<const Take> takes, std::size_t leading_take, PartialSeries series,
                      const NoteDescription& usual) {
+  return fit_string(takes, leading_take, std::move(series), usual, false);
+}
+
+StringFit fit_string(std::span<const Take> takes, std::size_t leading_take, PartialSeries series,
+                     const NoteDescription& usual, bool follows_image) {
   std::vector<NoteSpectrum> spectra;
   for (const Take& take : takes) spectra.emplace_back(take.audio, kTrackSpanS);
   StringFit result;
@@ -164,6 +170,7 @@ StringFit fit_string(std::span<const Take> takes, std::size_t leading_take, Part
   for (const FoundPartial& partial : series.partials) {
     envelopes.push_back(
         measure_envelope(takes, spectra, leading_take, series.first_hz, partial.frequency_hz));
+    envelopes.back().follows_image = follows_image;
     strongest = std::max(strongest, envelopes.back().amplitude);
   }
   std::vector<double> audibilities;
@@ -186,14 +193,18 @@ StringFit fit_string(std::span<const Take> takes, std::size_t leading_take, Part
 
   std::vector<std::vector<BeatFit>> fits;
   for (std::size_t k = 0; k < envelopes.size(); ++k) {
-    const int most = audibilities[k] > 0.45 ? 3 : audibilities[k] > 0.15 ? 2 : audibilities[k] > 0.04 ? 1 : 0;
+    int most = audibilities[k] > 0.45 ? 3 : audibilities[k] > 0.15 ? 2 : audibilities[k] > 0.04 ? 1 : 0;
+    // A partial that has an auditory band to itself shows its every move in the image.
+    if (follows_image && most > 1 && k < kPartialsInOwnBands) most += 2;
     fits.push_back(fit_beats(envelopes[k], note.decay.decay_rate(series.partials[k].frequency_hz), most));
   }
   const std::vector<std::size_t> counts = share_out_modes(fits, audibilities);
   for (std::size_t k = 0; k < envelopes.size(); ++k) {
     const BeatFit& fit = fits[k][counts[k]];
-    note.partials.push_back(
-        {amplitude_db(fit.gain * envelopes[k].amplitude), start_phase(envelopes[k], fit), kFirstRiseS});
+    note.partials.push_back({.level_db = amplitude_db(fit.gain * envelopes[k].amplitude),
+                             .phase_rad = start_phase(envelopes[k], fit),
+                             .rise_s = kFirstRiseS,
+                             .side = fit.side});
     for (BeatMode beat : fit.beats) {
       beat.partial = static_cast<int>(k + 1);
       note.beats.push_back(beat);

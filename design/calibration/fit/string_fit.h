@@ -26,4 +26,8 @@ struct StringFit {
 StringFit fit_string(std::span<const Take> takes, std::size_t leading_take, PartialSeries series,
                      const NoteDescription& usual);
 
+/// The same, giving each partial its own place in the stereo image if `follows_image`.
+StringFit fit_string(std::span<const Take> takes, std::size_t leading_take, PartialSeries series,
+                     const NoteDescription& usual, bool follows_image);
+
 }  // namespace aliquot

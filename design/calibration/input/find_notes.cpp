@@ -174,6 +174,7 @@ std::vector<HeardNote> listen(const ListedFile& file, const SoundFiles& sound_fi
   for (const Event& event : events) {
     HeardNote& note = notes.emplace_back();
     note.hints = file.hints;
+    note.source.is_pedalled = file.hints.is_pedalled;
     note.pitches = event.pitches;
     note.level_db = event.onset.level_db;
     if (events.size() == 1) {

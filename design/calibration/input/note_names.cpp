@@ -80,6 +80,9 @@ NameHints read_name(std::string_view stem) {
     const std::string next = i + 1 < words.size() ? words[i + 1] : "";
     const int number = static_cast<int>(parse_integer(next.size() <= 3 ? next : "").value_or(-1));
     if (!hints.noise) hints.noise = noise_kind(word, next);
+    if (is_one_of(word, {"pedal", "ped", "pedalled"}) && !is_one_of(next, {"off", "u", "up"}) &&
+        (i == 0 || words[i - 1] != "no"))
+      hints.is_pedalled = true;
     if (number >= 0 && is_letter(word[0])) {
       ++i;
       if (is_one_of(word, {"v", "vl", "vel", "velo", "velocity", "layer", "l", "dyn"})) {

@@ -18,6 +18,7 @@ struct NameHints {
   std::optional<double> velocity{};
   int string = 0, fret = -1;
   std::optional<NoiseKind> noise{};
+  bool is_pedalled = false;
 };
 
 /// `stem` has no folder and no extension.

@@ -15,6 +15,11 @@ constexpr double kYoungFromS = 0.01, kYoungUntilS = 0.35;
 // Higher up, a bass note's gaps hold many phantom partials, which must not be taken for noise.
 constexpr double kClearGapsBelowPartial = 32;
 
+// Lower down, a band holds too few bins to tell lines from noise.
+constexpr double kLinesAboveHz = 600;
+constexpr double kNoiseMeanOverLowestEighth =
+    2;  // It is 3.3 for noise alone, but the lines' skirts fill the valleys too.
+
 // Glasberg and Moore's scale, with bands 0.9 of an auditory bandwidth apart from 32 Hz to 14 kHz.
 double band_hz_at(double band) { return (std::pow(10, (1.2 + 0.9 * band) / 21.4) - 1) / 0.00437; }
 double half_width_hz(int band) { return (band_hz_at(band + 1.1) - band_hz_at(band - 1.1)) / 2; }
@@ -32,31 +37,40 @@ double mean_square(const StereoTrack& track, double from_s, double until_s) {
   return sum / (last - first) / 2;
 }
 
-MapColumn measure_gaps(const Audio& audio, TimeWindow window, double first_hz,
-                       std::span<const double> partials_hz) {
+// The mean power between the partials, and its floor.
+std::array<MapColumn, 2> measure_gaps(const Audio& audio, TimeWindow window, double first_hz,
+                                      std::span<const double> partials_hz) {
   MapColumn column;
   column.fill(-1);
-  if (window.start_s + 0.8 * window.length_s > audio.seconds()) return column;
+  MapColumn floors = column;
+  if (window.start_s + 0.8 * window.length_s > audio.seconds()) return {column, floors};
   const PowerDensity density =
       power_density(audio, window.start_s, window.length_s, std::max(window.length_s, 0.2));
   const double clearance_hz = std::max(3.6 / window.length_s, std::min(0.25 * first_hz, 55.0));
   for (int band = 0; band < kMapBands; ++band) {
     const double centre_hz = map_band_hz(band), reach_hz = half_width_hz(band);
     const bool is_crowded = centre_hz > kClearGapsBelowPartial * first_hz;
-    double sum = 0, shares = 0;
+    double sum = 0, logs = 0, shares = 0;
+    std::vector<double> inner;
     for (std::size_t bin = density.bin_at(centre_hz - reach_hz); bin <= density.bin_at(centre_hz + reach_hz);
          ++bin) {
       const double frequency_hz = static_cast<double>(bin) * density.bin_hz;
       const auto next = std::ranges::lower_bound(partials_hz, frequency_hz - clearance_hz);
       if (next != partials_hz.end() && *next < frequency_hz + clearance_hz) continue;
       const double share = std::pow(band_gain((frequency_hz - centre_hz) / reach_hz), 2);
-      sum += share * (is_crowded ? std::log(density.bins[bin] + 1e-30) : density.bins[bin]);
+      sum += share * density.bins[bin];
+      logs += share * std::log(density.bins[bin] + 1e-30);
       shares += share;
+      if (share > 0.3) inner.push_back(density.bins[bin]);
     }
     if (shares * density.bin_hz < 0.12 * reach_hz) continue;
-    column[band] = reach_hz * (is_crowded ? std::exp(sum / shares) : sum / shares);
+    column[band] = reach_hz * (is_crowded ? std::exp(logs / shares) : sum / shares);
+    if (is_crowded || centre_hz < kLinesAboveHz || inner.empty()) continue;
+    const auto valley = inner.begin() + std::ssize(inner) / 8;
+    std::ranges::nth_element(inner, valley);
+    floors[band] = reach_hz * kNoiseMeanOverLowestEighth * *valley;
   }
-  return column;
+  return {column, floors};
 }
 
 }  // namespace
@@ -90,7 +104,9 @@ AuditoryMap measure_map(const Audio& audio, double first_hz, std::span<const dou
     }
   }
   for (int index = 0; index < kGapWindows; ++index) {
-    map.cells[kMapSlices + index] = measure_gaps(audio, gap_window(index, first_hz), first_hz, partials_hz);
+    const auto [gaps, floors] = measure_gaps(audio, gap_window(index, first_hz), first_hz, partials_hz);
+    map.cells[kMapSlices + index] = gaps;
+    map.cells[kFirstFloorColumn + index] = floors;
   }
   for (const double frequency_hz : partials_hz) {
     const StereoTrack track =

@@ -14,8 +14,10 @@ inline constexpr std::array kSliceEdgesS = {0.0, 0.015, 0.035, 0.065, 0.11, 0.18
 inline constexpr int kMapSlices = static_cast<int>(kSliceEdgesS.size()) - 1;
 inline constexpr int kGapWindows = 4;
 
-/// Columns of a map: the time slices, then the windows that look only between the partials.
-inline constexpr int kMapColumns = kMapSlices + kGapWindows;
+/// Columns of a map: the time slices, then the windows that look only between the partials, and then the same
+/// windows' floors, which lie under the lines there.
+inline constexpr int kFirstFloorColumn = kMapSlices + kGapWindows;
+inline constexpr int kMapColumns = kFirstFloorColumn + kGapWindows;
 
 /// Seconds of sound that a whole map needs.
 inline constexpr double kMapSeconds = 4.5;

@@ -35,6 +35,7 @@ struct TakePowers {
   std::vector<double> powers;  // For as many stretches as the take lasts.
   double noise = 0;
   double young_power = 0;
+  std::vector<std::array<double, 3>> images{};
 };
 
 TakePowers take_powers(const StereoTrack& track, std::span<const Stretch> times, double valid_s,
@@ -44,8 +45,13 @@ TakePowers take_powers(const StereoTrack& track, std::span<const Stretch> times,
   for (const Stretch& stretch : times) {
     if (stretch.first_frame + stretch.frames > valid_s * kTrackFramesPerS) break;
     double power = 0;
+    std::array<double, 3>& image = take.images.emplace_back();
     for (int i = stretch.first_frame; i < stretch.first_frame + stretch.frames; ++i) {
       power += (std::norm(track[0][i]) + std::norm(track[1][i])) / stretch.frames;
+      const std::complex<double> product = track[0][i] * std::conj(track[1][i]) * (2.0 / stretch.frames);
+      image[0] += product.real();
+      image[1] += (std::norm(track[0][i]) - std::norm(track[1][i])) / stretch.frames;
+      image[2] -= product.imag();
     }
     take.powers.push_back(power - noise);
     if (stretch.first_frame > kYoungS * kTrackFramesPerS) continue;
@@ -103,20 +109,24 @@ PartialEnvelope measure_envelope(std::span<const Take> takes, std::span<const No
   for (std::size_t i = 0; i < times.size(); ++i) {
     double power = envelope.points.empty() ? 1 : envelope.points.back().power, least_noise = 1e30;
     double sum = 0, precision = 0;
+    std::array<double, 3> image{};
     for (const TakePowers& take : all) {
       if (i >= take.powers.size()) continue;
       const double noise = take.noise / take.young_power;
       const double weight = 1 / std::pow(kScatterBetweenTakes * power + 2 * noise + 1e-12, 2);
       sum += weight * take.powers[i] / take.young_power;
+      for (std::size_t part = 0; part < image.size(); ++part)
+        image[part] += weight * take.images[i][part] / take.young_power;
       precision += weight;
       least_noise = std::min(least_noise, noise);
     }
     if (precision == 0) break;
     power = std::max(sum / precision, 0.0);
+    for (double& part : image) part /= precision;
     const double time_s = (times[i].first_frame + (times[i].frames - 1) / 2.0) / kTrackFramesPerS;
     const int step = i + 1 < times.size() ? times[i + 1].first_frame - times[i].first_frame : times[i].frames;
-    envelope.points.push_back(
-        {time_s, power, least_noise + power_of(-kEnvelopeRangeDb), step / (time_s + kEvenWeightsUntilS)});
+    envelope.points.push_back({time_s, power, least_noise + power_of(-kEnvelopeRangeDb),
+                               step / (time_s + kEvenWeightsUntilS), image});
     weights += envelope.points.back().weight;
     if (power > 3 * envelope.points.back().floor && (time_s < 2 * envelope.alive_s + 0.5))
       envelope.alive_s = time_s;

@@ -15,6 +15,10 @@ struct EnvelopePoint {
   double power = 0;   ///< Of the amplitude over both channels, without the noise.
   double floor = 0;   ///< Under this the recordings say nothing.
   double weight = 0;  ///< Equal for equal ratios of time, and 1 in all.
+
+  /// Where the power lies, as Stokes parameters of middle M and side S: |M|^2 - |S|^2, and the real and
+  /// imaginary parts of 2 M conj(S).
+  std::array<double, 3> image{};
 };
 
 /// How one partial's power runs its course, from all takes of its key.
@@ -27,6 +31,8 @@ struct PartialEnvelope {
   double track_valid_s = 0;
   double track_floor = 0;
   double amplitude = 0;
+
+  bool follows_image = false;  ///< Whether a fit is to follow the points' images too.
 
   /// The slope of its first 25 dB in 1/s, or 0 if it does not stay clear of the noise for long enough.
   double early_decay_rate() const;

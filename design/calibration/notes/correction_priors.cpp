@@ -93,7 +93,7 @@ void add_prior_gradient(const NoteDescription& note, const std::vector<PlayedVel
   for (std::size_t k = 0; k < x.partials_db.size(); ++k) gradient.partials_db[k] += 0.03 * x.partials_db[k];
   for (int band = 0; band < kTouchBands; ++band) gradient.rise_db[band] += 0.25 * x.rise_db[band];
   for (int band = 0; band < kMapBands; ++band)
-    gradient.knock_db[band] += (x.knock_db[band] > 0 ? 0.6 : 0.15) * x.knock_db[band];
+    gradient.knock_db[band] += (x.knock_db[band] > 0 || !note.attack.empty() ? 0.6 : 0.15) * x.knock_db[band];
   for (int stage = 0; stage < kDiffuseStages; ++stage) {
     for (int band = 0; band < kDiffuseBands; ++band) {
       if (x.diffuse_db[stage][band] > kSilentDb) gradient.diffuse_db[stage][band] += 0.004 * (1 + stage);

@@ -6,7 +6,7 @@ namespace {
 // What lies this far under the note's peak, or under the loudest band of the moment, is hardly heard.
 // It counts for less, down to the depth at which it does not count at all.
 constexpr double kRangeDb = 62, kMaskedDb = 48, kFaintDepthDb = 22;
-constexpr double kGapWeight = 1.5;
+constexpr double kGapWeight = 1.5, kFloorWeight = 4;
 constexpr double kWaveguideFollowsBelowHz = 6100;
 constexpr std::size_t kPartialsHeardApart = 36;
 
@@ -28,7 +28,9 @@ TakeTargets targets_of(const TakeAnalysis& take, const KeyAnalysis& analysis,
     const double faint = std::max(peak * power_of(-kRangeDb), std::ranges::max(cells) * power_of(-kMaskedDb));
     for (int band = 0; band < kMapBands; ++band) {
       const double weight = std::lerp(kFaintWeight, 1.0, cells[band] / (std::abs(cells[band]) + faint)) *
-                            (is_gap ? kGapWeight : 1);
+                            (column >= kFirstFloorColumn ? kFloorWeight
+                             : is_gap                    ? kGapWeight
+                                                         : 1);
       targets.cells[column][band] = {gain * cells[band], gain * take.hiss[band],
                                      gain * faint * power_of(-kFaintDepthDb), weight};
     }

@@ -9,6 +9,9 @@
 #include "design/base/input_error.h"
 #include "design/base/parallel_for.h"
 #include "design/calibration/fit/knock_fit.h"
+#include "design/calibration/measure/thump.h"
+#include "design/calibration/notes/shared_steps.h"
+#include "design/math/resample.h"
 #include "design/math/statistics.h"
 
 namespace aliquot {
@@ -55,21 +58,34 @@ Loaded load_takes(const std::vector<NoteSource>& sources, std::vector<std::size_
   return loaded;
 }
 
-}  // namespace
-
-CalibratedKey KeyAnalysis::summary() const {
-  return {note.key,    note.frequency_hz, note.inharmonicity,
-          decay_rates, note.decay,        {takes.begin(), takes.end()}};
+// Lines take the resonators that a key with few partials has no use for.
+std::size_t room_for_lines(const KeyAnalysis& analysis) {
+  constexpr double kMostLines = 176, kFromHz = 260, kAllFromHz = 440;
+  const double share = std::clamp((analysis.note.frequency_hz - kFromHz) / (kAllFromHz - kFromHz), 0.0, 1.0);
+  return analysis.is_pedalled ? 0 : static_cast<std::size_t>(share * kMostLines);
 }
 
-std::optional<KeyAnalysis> analyse_key(const std::vector<NoteSource>& sources,
-                                       std::span<const std::size_t> indices, const NoteDescription& usual,
-                                       std::vector<std::string>& notices) {
-  const auto [takes, take_sources] = load_takes(sources, {indices.begin(), indices.end()}, usual, notices);
+Audio opening_of(Audio audio) {
+  constexpr double kOpeningS = 0.15;
+  for (std::vector<float>& channel : audio.channels)
+    channel.resize(static_cast<std::size_t>(kOpeningS * audio.rate_hz));
+  return audio.rate_hz == kCalibrationRateHz ? audio : resample(audio, kCalibrationRateHz);
+}
+
+std::optional<KeyAnalysis> analyse_takes(const std::vector<NoteSource>& sources,
+                                         std::span<const std::size_t> indices, const NoteDescription& usual,
+                                         Detail detail, std::vector<std::string>& notices) {
+  const Loaded loaded = load_takes(sources, {indices.begin(), indices.end()}, usual, notices);
+  const std::vector<Take>& takes = loaded.takes;
+  const std::vector<std::size_t>& take_sources = loaded.sources;
   if (takes.empty()) return std::nullopt;
   KeyAnalysis analysis;
-  const auto unsuitability = [](const Take& take) {
-    return std::abs(take.velocity - kBestLeadingVelocity) + 40 * std::max(0.0, 2 - take.audio.seconds());
+  const auto is_pedalled = [&](const Take& take) {
+    return sources[take_sources[&take - takes.data()]].is_pedalled;
+  };
+  const auto unsuitability = [&](const Take& take) {
+    return std::abs(take.velocity - kBestLeadingVelocity) + 40 * std::max(0.0, 2 - take.audio.seconds()) +
+           (is_pedalled(take) ? 40 : 0);
   };
   analysis.leading_take = std::ranges::min_element(takes, {}, unsuitability) - takes.begin();
   PartialSeries series;
@@ -81,15 +97,20 @@ std::optional<KeyAnalysis> analyse_key(const std::vector<NoteSource>& sources,
     return std::nullopt;
   }
 
-  StringFit string = fit_string(takes, analysis.leading_take, series, usual);
-  KnockFit knock = fit_knock(takes[analysis.leading_take], series);
+  const bool is_detailed = detail == Detail::kDetailed;
+  const Take& leading = takes[analysis.leading_take];
+  analysis.is_mono = std::ranges::all_of(takes, &Take::is_mono);
+  analysis.is_pedalled = is_pedalled(leading);
+  if (is_detailed) analysis.opening = opening_of(leading.audio);
+  StringFit string =
+      fit_string(takes, analysis.leading_take, series, usual, is_detailed && !analysis.is_mono);
   analysis.note = std::move(string.note);
+  KnockFit knock = fit_knock(leading, series, is_detailed ? room_for_lines(analysis) : 0);
   analysis.note.knock = std::move(knock.knock);
   analysis.note.phantoms = std::move(knock.phantoms);
   analysis.found_partials = series.partials;
   analysis.decay_rates = std::move(string.decay_rates);
   analysis.images = std::move(string.images);
-  analysis.is_mono = std::ranges::all_of(takes, &Take::is_mono);
   const std::vector<double> partials_hz = series.frequencies_hz();
   for (std::size_t t = 0; t < takes.size(); ++t) {
     const Take& take = takes[t];
@@ -100,14 +121,39 @@ std::optional<KeyAnalysis> analyse_key(const std::vector<NoteSource>& sources,
                               measure_map(take.audio, series.first_hz, partials_hz),
                               hiss_by_band(take, series.first_hz),
                               hiss_by_partial(take, series.first_hz, partials_hz)});
+    TakeAnalysis& measured = analysis.takes.back();
+    if (is_detailed) measured.thump = measure_thump(take.audio, series.first_hz);
+    // Without lines, the noise must stand for them.
+    for (int column = kFirstFloorColumn; column < kMapColumns && !is_detailed; ++column)
+      measured.map.cells[column].fill(-1);
   }
   return analysis;
+}
+
+}  // namespace
+
+CalibratedKey KeyAnalysis::summary() const {
+  return {note.key,    note.frequency_hz, note.inharmonicity,
+          decay_rates, note.decay,        {takes.begin(), takes.end()}};
+}
+
+std::optional<KeyAnalysis> analyse_key(const std::vector<NoteSource>& sources,
+                                       std::span<const std::size_t> indices, const NoteDescription& usual,
+                                       std::vector<std::string>& notices) {
+  return analyse_takes(sources, indices, usual, Detail::kPlain, notices);
 }
 
 std::vector<KeyAnalysis> analyse_keys(
     const std::vector<NoteSource>& sources,
     const std::function<std::optional<NoteDescription>(int key)>& usual_note, CalibrationProgress& progress,
     double share, std::vector<std::string>& notices) {
+  return analyse_keys(sources, usual_note, Detail::kPlain, progress, share, notices);
+}
+
+std::vector<KeyAnalysis> analyse_keys(
+    const std::vector<NoteSource>& sources,
+    const std::function<std::optional<NoteDescription>(int key)>& usual_note, Detail detail,
+    CalibrationProgress& progress, double share, std::vector<std::string>& notices) {
   std::map<int, std::vector<std::size_t>> indices_by_key;
   for (std::size_t index = 0; index < sources.size(); ++index)
     indices_by_key[sources[index].key].push_back(index);
@@ -120,7 +166,7 @@ std::vector<KeyAnalysis> analyse_keys(
     const std::string activity = fmt::format("measuring {}", key_name(key));
     progress.advance(0, activity);
     if (const std::optional<NoteDescription> usual = usual_note(key)) {
-      analyses[i] = analyse_key(sources, indices, *usual, notices_by_key[i]);
+      analyses[i] = analyse_takes(sources, indices, *usual, detail, notices_by_key[i]);
     } else {
       for (const std::size_t index : indices) {
         notices_by_key[i].push_back(

@@ -20,6 +20,7 @@ struct TakeAnalysis : CalibratedTake {
   AuditoryMap map;
   MapColumn hiss{};
   std::vector<double> partial_hiss;
+  std::vector<double> thump{};  ///< From measure_thump(), in a detailed analysis.
 };
 
 /// One key as it was heard, whatever set its strings in motion.
@@ -32,9 +33,14 @@ struct KeyAnalysis {
   std::vector<DecayPoint> decay_rates;
   std::vector<PartialImage> images;
   bool is_mono = false;
+  bool is_pedalled = false;  ///< Of the leading take.
+  Audio opening{};           ///< Its first moments at kCalibrationRateHz, in a detailed analysis.
 
   CalibratedKey summary() const;
 };
+
+/// A detailed analysis also finds each partial's place, the lines between the partials and the attack.
+enum class Detail { kPlain, kDetailed };
 
 /// Analyses the sources at `indices`, which share a key. `usual` is what such a note is expected to be
 /// like. Takes that cannot be used are left out with a notice; with none left the result is empty.
@@ -48,5 +54,10 @@ std::vector<KeyAnalysis> analyse_keys(
     const std::vector<NoteSource>& sources,
     const std::function<std::optional<NoteDescription>(int key)>& usual_note, CalibrationProgress& progress,
     double share, std::vector<std::string>& notices);
+
+std::vector<KeyAnalysis> analyse_keys(
+    const std::vector<NoteSource>& sources,
+    const std::function<std::optional<NoteDescription>(int key)>& usual_note, Detail detail,
+    CalibrationProgress& progress, double share, std::vector<std::string>& notices);
 
 }  // namespace aliquot

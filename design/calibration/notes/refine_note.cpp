@@ -111,6 +111,7 @@ void play_strings(const NoteDescription& whole, const NoteRenderer& player,
 AuditoryMap play_knock(const NoteDescription& note, const NoteRenderer& player) {
   NoteDescription knock = note;
   knock.partials = {Partial{-300}};
+  knock.attack.clear();
   knock.beats.clear();
   knock.phantoms.clear();
   knock.knock_touch.clear();
@@ -175,13 +176,40 @@ void extend(TouchCurve& curve, const TouchCurve& usual) {
   std::ranges::sort(curve, {}, &TouchPoint::velocity);
 }
 
+// Brightness rises steeply from the softest blow and ever less after it, so a straight line across a wide
+// first gap between takes would be too dark. This puts a point in it, on the parabola through the first
+// three.
+void curve_between_takes(TouchCurve& touch, const NoteRenderer& player) {
+  constexpr float kWidestVelocityRatio = 1.5F;
+  const TouchCurve takes = touch;
+  if (takes.size() < 3 || takes[1].velocity < kWidestVelocityRatio * takes[0].velocity ||
+      takes[2].velocity < 1.25F * takes[1].velocity)
+    return;
+  const float velocity = std::sqrt(takes[0].velocity * takes[1].velocity);
+  TouchValues sum_db{};
+  for (std::size_t i = 0; i < 3; ++i) {
+    double weight = 1;
+    for (std::size_t j = 0; j < 3; ++j)
+      weight *= j == i ? 1 : velocity_share(takes[j].velocity, takes[i].velocity, velocity);
+    const TouchValues exciter_db = exciter_by_band_db(player, takes[i].velocity);
+    for (int band = 0; band < kTouchBands; ++band)
+      sum_db[band] += weight * (takes[i].gains_db[band] + exciter_db[band]);
+  }
+  TouchPoint point{.velocity = velocity};
+  const TouchValues exciter_db = exciter_by_band_db(player, velocity);
+  for (int band = 0; band < kTouchBands; ++band)
+    point.gains_db[band] = static_cast<float>(sum_db[band] - exciter_db[band]);
+  touch.insert(touch.begin() + 1, point);
+}
+
 }  // namespace
 
 NoteDescription refine_note(KeyAnalysis& analysis, const NoteRenderer& player, const BoardResponse& board) {
   NoteDescription note = first_guess(analysis, player, board);
-  const DiffuseBasis diffuse(board, note.frequency_hz);
+  const DiffuseBasis diffuse(board, note.frequency_hz, player.noise_rise_s);
   std::vector<PlayedVelocity> played = velocities_to_play(analysis, player);
-  for (int round = 0; round < kRounds; ++round) {
+  for (int round = 0; round < kRounds + (player.match_attack ? 1 : 0); ++round) {
+    if (round + 1 >= kRounds && player.match_attack) player.match_attack(note);
     play_strings(note, player, played);
     const NoteCorrection correction =
         find_correction(note, analysis, played, play_knock(note, player), diffuse);
@@ -198,6 +226,7 @@ NoteDescription refine_note(KeyAnalysis& analysis, const NoteRenderer& player, c
 
 void finish_touch(NoteDescription& note, const NoteRenderer& player, const NoteDescription& usual,
                   const NoteRenderer& usual_player) {
+  curve_between_takes(note.touch, player);
   const double softest = note.touch.front().velocity, loudest = note.touch.back().velocity;
   std::vector<double> velocities{softest, loudest};
   for (const double velocity : kVelocitiesToExtendTo) {

@@ -21,6 +21,11 @@ struct NoteRenderer {
 
   /// The strength of the blow against the reference, which scales the knock and the phantoms.
   std::function<double(double velocity)> strength_db;
+
+  /// Matches the start of the note's waveform, once its levels are nearly right. May be empty.
+  std::function<void(NoteDescription&)> match_attack{};
+
+  double noise_rise_s = 0;
 };
 
 /// Turns the note as heard into one for this player, then plays it and corrects its levels, rise times,

@@ -137,14 +137,18 @@ FittedBody fit_board(std::span<const KeyAnalysis> keys, const std::vector<std::v
   constexpr std::size_t kBins = 4096;
   const BodyTarget target{shared_levels_db(keys, force_db)};
   const std::vector<Sample> phases = recorded_phases(keys);
-  const double spread = spread_for_recorded_width(keys, phases), bin_hz = kBoardRateHz / 2 / kBins;
+  // Where the partials have their own places, the board has none.
+  const bool is_stereo = std::ranges::none_of(
+      keys, [](const KeyAnalysis& key) { return key.note.partials.front().side != 0.0; });
+  const double spread = is_stereo ? spread_for_recorded_width(keys, phases) : 0,
+               bin_hz = kBoardRateHz / 2 / kBins;
   const std::vector<Complex> response = target.minimum_phase(kBins, kBoardRateHz);
   std::vector<ResponsePoint> points;
   for (std::size_t bin = 1; bin < kBins; bin += 1 + bin / 100) {
     const double frequency_hz = bin_hz * static_cast<double>(bin),
                  phase = phase_at(phases, spread, frequency_hz) / 2;
     // A channel can lead the other only if both are delayed; a quarter turn for each mode is enough.
-    const double lag = kPi / 2 * (mode_position(frequency_hz) - mode_position(0));
+    const double lag = is_stereo ? kPi / 2 * (mode_position(frequency_hz) - mode_position(0)) : 0;
     const double near_edge = std::min(1.0, frequency_hz / (3 * kLowestHz));
     points.push_back({frequency_hz,
                       {response[bin] * std::polar(1.0, near_edge * phase - lag),

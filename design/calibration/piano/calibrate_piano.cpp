@@ -9,7 +9,9 @@
 #include "design/calibration/piano/board_fit.h"
 #include "design/calibration/piano/borrowed_notes.h"
 #include "design/calibration/piano/hammer_fit.h"
+#include "design/calibration/piano/match_attack.h"
 #include "design/calibration/piano/noise_fit.h"
+#include "design/calibration/piano/resonance_fit.h"
 #include "design/compile/keyboard.h"
 #include "engine/core/decibels.h"
 
@@ -17,6 +19,9 @@ namespace aliquot {
 namespace {
 
 constexpr int kMiddleC = 60;
+
+// The attack modes give the start of the knock, so its noise comes in behind them.
+constexpr double kKnockNoiseRiseS = 0.02;
 
 // Over less of the compass, a board cannot be told from the keys' own colours.
 constexpr int kLeastSpanForBoard = 48;
@@ -59,6 +64,24 @@ NoteRenderer player_for(const HammerModel& hammer, const PianoNote& usual,
   return player;
 }
 
+void take_image_from(const PianoNote& usual, PianoNote& note) {
+  note.pan = usual.pan;
+  if (usual.partials.empty()) return;
+  const auto side_at = [&](double number) {
+    return usual
+        .partials[static_cast<std::size_t>(std::max(std::lround(number), 1L) - 1) % usual.partials.size()]
+        .side;
+  };
+  for (std::size_t k = 0; k < note.partials.size(); ++k)
+    note.partials[k].side = side_at(static_cast<double>(k + 1));
+  for (Mode& mode : note.attack) {
+    const auto place =
+        place_of(side_at(stiff_partial_number(note.frequency_hz, note.inharmonicity, mode.frequency_hz)));
+    mode.left *= std::numbers::sqrt2 * place[0];
+    mode.right *= std::numbers::sqrt2 * place[1];
+  }
+}
+
 }  // namespace
 
 Calibration calibrate_piano(const std::vector<NoteSource>& sources, const Preset& base,
@@ -73,7 +96,8 @@ Calibration calibrate_piano(const std::vector<NoteSource>& sources, const Preset
     if (key < kLowestPianoKey || key >= kLowestPianoKey + kPianoKeys) return std::nullopt;
     return note_for_key(base.piano, key);
   };
-  std::vector<KeyAnalysis> keys = analyse_keys(sources, usual_note, progress, kAnalysisShare, result.notices);
+  std::vector<KeyAnalysis> keys =
+      analyse_keys(sources, usual_note, Detail::kDetailed, progress, kAnalysisShare, result.notices);
 
   const LoneKey base_player(base.piano, compile_body(base.body, nullptr, {}, LoneKey::kRateHz));
   const auto base_loudness = [&](int key, std::span<const double> velocities) {
@@ -97,17 +121,25 @@ Calibration calibrate_piano(const std::vector<NoteSource>& sources, const Preset
     result.preset.body = board.body;
     result.body_target = board.target;
   }
-  const std::vector<double> pans = fit_pans(keys);
+  piano.knock_noise_rise_s = kKnockNoiseRiseS;
 
   const LoneKey player(piano, compile_body(result.preset.body, nullptr, {}, LoneKey::kRateHz));
   std::vector<PianoNote> notes(keys.size());
   refine_each_key(keys, progress, [&](std::size_t i) {
-    keys[i].note.pan = is_mono || !shows_the_board(keys) ? usual[i].pan : pans[i];
-    const NoteRenderer note_player = player_for(hammers[i], usual[i], piano.hammer_speeds, player);
+    NoteRenderer note_player = player_for(hammers[i], usual[i], piano.hammer_speeds, player);
+    note_player.noise_rise_s = piano.knock_noise_rise_s;
+    note_player.match_attack = [&](NoteDescription& note) {
+      PianoNote played{note, hammers[i], usual[i].strike_position};
+      match_attack(keys[i], piano, player, played);
+      note = played;
+    };
     notes[i] = {refine_note(keys[i], note_player, player.board()), hammers[i], usual[i].strike_position};
+    notes[i].clatter = fit_clatter(keys[i], player, notes[i]);
+    if (keys[i].is_mono) take_image_from(usual[i], notes[i]);
     finish_touch(notes[i], note_player, usual[i],
                  player_for(usual[i].hammer, usual[i], base.piano.hammer_speeds, base_player));
   });
+  remove_pedal_sound(keys, base.piano, notes);
   for (const KeyAnalysis& key : keys) result.keys.push_back(key.summary());
 
   for (PianoNote& note : borrow_notes(base.piano, base_player, notes, player))
@@ -117,6 +149,9 @@ Calibration calibrate_piano(const std::vector<NoteSource>& sources, const Preset
   const Audio middle_c =
       player.render(note_for_key(piano, kMiddleC), std::array{kReferenceVelocity}, 0.5).front();
   fit_noises(options.noises, player.board(), loudness_db(middle_c), piano.noises, result.notices);
+  progress.advance(0, "fitting the resonance");
+  if (fit_resonance(keys, sources, result.preset))
+    result.notices.emplace_back("the notes with the pedal down gave the resonance of the free strings");
   progress.advance(1, "done");
   return result;
 }

@@ -2,100 +2,154 @@
 
 #include <algorithm>
 #include <cmath>
+#include <numeric>
 
 #include "design/base/input_error.h"
-#include "design/calibration/fit/diffuse_basis.h"
-#include "design/compile/compile_note.h"
+#include "design/calibration/measure/noise_course.h"
 #include "design/math/least_squares.h"
+#include "design/math/statistics.h"
 #include "engine/core/decibels.h"
 
 namespace aliquot {
 namespace {
 
 // The loudest moment of each noise under the note. Voicing parameters move them from here.
-constexpr double kKeyReleaseDb = -36, kDamperFallDb = -34, kPedalDownDb = -32, kPedalUpDb = -29;
+constexpr double kKeyReleaseDb = -36, kDamperFallDb = -34, kPedalDownDb = -32, kPedalUpDb = -40;
 
-// What rings on for longer in such a recording is strings, which the sympathetic bank supplies.
-constexpr int kStagesUsed = 4;
-constexpr int kSlicesUsed = 8;
+// What rings on for longer is strings. A damper's recording is mostly its string, so only its start is taken.
+constexpr int kStagesOfThump = 4, kStagesOfDamper = 2;
+constexpr int kMostLaterThumps = 3;
+constexpr int kLatestThumpStep = 33;
 
-using Cells = std::array<MapColumn, kSlicesUsed>;
+using Recordings = std::vector<std::function<Audio()>>;
 
-double loudest_slice(const Cells& cells) {
-  double loudest = 1e-30;
-  for (const MapColumn& slice : cells) {
-    double power = 0;
-    for (const double cell : slice) power += cell;
-    loudest = std::max(loudest, power);
-  }
-  return loudest;
+double total(const DiffuseBandGains& powers) { return std::reduce(powers.begin(), powers.end(), 1e-30); }
+
+int loudest_step(const NoiseCourse& course) {
+  return static_cast<int>(std::ranges::max_element(course.steps, {}, total) - course.steps.begin());
 }
 
-Cells cells_of(Audio audio) {
-  // Noises are short, and the checks on a note's length do not apply.
-  for (std::vector<float>& channel : audio.channels)
-    channel.resize(channel.size() + static_cast<std::size_t>(audio.rate_hz));
-  Take take = prepare_take(std::move(audio), kReferenceVelocity, Ending::kKeepAll);
-  const AuditoryMap map = measure_map(take.audio, 100, {});
-  Cells cells;
-  for (int slice = 0; slice < kSlicesUsed; ++slice) {
-    for (int band = 0; band < kMapBands; ++band) cells[slice][band] = std::max(map.cells[slice][band], 0.0);
-  }
-  return cells;
-}
-
-DiffuseBurst fit_burst(const Cells& cells, const DiffuseBasis& basis) {
-  DiffuseBurst burst{};
-  for (int source = 0; source < kDiffuseBands; ++source) {
-    const MapColumn& shares = basis.band_shares[source];
-    const int band = static_cast<int>(std::ranges::max_element(shares) - shares.begin());
-    double passed = 0, loudest = 1e-30;
-    for (const MapColumn& other : basis.band_shares) passed += other[band];
-    for (const MapColumn& slice : cells) loudest = std::max(loudest, slice[band]);
-    Matrix stages(kSlicesUsed, kStagesUsed);
-    std::vector<double> target;
-    for (int slice = 0; slice < kSlicesUsed; ++slice) {
-      // Half way between relative and absolute error, so that a slow swell keeps its energy.
-      const double weight = 1 / std::sqrt(cells[slice][band] + 1e-3 * loudest);
-      for (int stage = 0; stage < kStagesUsed; ++stage)
-        stages(slice, stage) = weight * passed * basis.time_shares[stage][slice];
-      target.push_back(weight * cells[slice][band]);
+// Each key's thump comes at its own time, and a plain mean would smear them. So they are moved to the median.
+std::optional<NoiseCourse> mean_course(const Recordings& recordings, double peak_db,
+                                       std::vector<std::string>& notices) {
+  std::vector<NoiseCourse> courses;
+  std::vector<double> thump_steps;
+  for (const auto& load : recordings) {
+    try {
+      thump_steps.push_back(sharpest_step(courses.emplace_back(measure_noise_course(load()))));
+    } catch (const InputError& error) {
+      notices.push_back(std::string("a recording of a noise was skipped: ") + error.what());
     }
-    const std::vector<double> powers = solve_nonnegative(stages, target, 1e-3);
-    for (int stage = 0; stage < kStagesUsed; ++stage)
-      burst[stage][source] = static_cast<float>(powers[stage]);
   }
-  return burst;
+  if (courses.empty()) return std::nullopt;
+  NoiseCourse mean;
+  const auto add = [](const DiffuseBandGains& from, double gain, DiffuseBandGains& to) {
+    for (int band = 0; band < kDiffuseBands; ++band) to[band] += static_cast<float>(gain * from[band]);
+  };
+  for (std::size_t i = 0; i < courses.size(); ++i) {
+    const double gain = 1 / total(courses[i].steps[loudest_step(courses[i])]);
+    const double stretch = (thump_steps[i] + 1) / (median(thump_steps) + 1);
+    for (int step = 0; step < kNoiseSteps; ++step) {
+      const int from = static_cast<int>(std::lround((step + 1) * std::clamp(stretch, 0.6, 1.6))) - 1;
+      add(courses[i].steps[std::clamp(from, 0, kNoiseSteps - 1)], gain, mean.steps[step]);
+    }
+    add(courses[i].ring, gain, mean.ring);
+  }
+  NoiseCourse levelled;
+  const double gain = power_of(peak_db) / total(mean.steps[loudest_step(mean)]);
+  for (int step = 0; step < kNoiseSteps; ++step) add(mean.steps[step], gain, levelled.steps[step]);
+  add(mean.ring, gain, levelled.ring);
+  return levelled;
+}
+
+struct BandFit {
+  std::vector<double> powers;  // By start, and within that by stage.
+  double error = 0;
+};
+
+BandFit fit_band(const NoiseCourse& course, int band, const std::vector<int>& starts, int stages) {
+  double loudest = 1e-30;
+  for (const DiffuseBandGains& step : course.steps) loudest = std::max<double>(loudest, step[band]);
+  Matrix shapes(kNoiseSteps, starts.size() * stages);
+  std::vector<double> target;
+  for (int step = 0; step < kNoiseSteps; ++step) {
+    // Half way between relative and absolute error, so that both the thump and its tail count.
+    const double weight = 1 / std::sqrt((course.steps[step][band] + 1e-3 * loudest) * loudest);
+    for (std::size_t column = 0; column < shapes.columns(); ++column) {
+      const double age_s = (step + 0.5 - starts[column / stages]) * kNoiseStepS;
+      if (age_s > 0)
+        shapes(step, column) =
+            weight * std::exp(-2 * kDecayRateTimesT60 * age_s / kDiffuseT60s[column % stages]);
+    }
+    target.push_back(weight * std::max(course.steps[step][band] - course.ring[band], 0.0F));
+  }
+  BandFit fit{.powers = solve_nonnegative(shapes, target, 1e-3)};
+  for (int step = 0; step < kNoiseSteps; ++step) {
+    double miss = target[step];
+    for (std::size_t column = 0; column < shapes.columns(); ++column)
+      miss -= shapes(step, column) * fit.powers[column];
+    fit.error += miss * miss;
+  }
+  return fit;
+}
+
+// The steps at which bursts start: 0, and one by one those that explain the most.
+std::vector<int> choose_starts(const NoiseCourse& course) {
+  std::vector<int> starts{0};
+  for (int count = 0; count < kMostLaterThumps; ++count) {
+    double least_error = HUGE_VAL;
+    int best = 0;
+    for (starts.push_back(1); starts.back() <= kLatestThumpStep; ++starts.back()) {
+      double error = 0;
+      for (int band = 2; band < 24; band += 3) error += fit_band(course, band, starts, kStagesOfThump).error;
+      if (error < least_error) best = starts.back();
+      least_error = std::min(least_error, error);
+    }
+    starts.back() = best;
+  }
+  std::ranges::sort(starts);
+  return starts;
+}
+
+DelayedBursts fit_bursts(const NoiseCourse& course, const std::vector<int>& starts, int stages,
+                         const BoardResponse& board) {
+  DelayedBursts bursts;
+  for (const int start : starts) bursts.push_back({.delay_s = start * kNoiseStepS});
+  for (int band = 0; band < kDiffuseBands; ++band) {
+    const std::vector<double> powers = fit_band(course, band, starts, stages).powers;
+    for (std::size_t column = 0; column < powers.size(); ++column) {
+      bursts[column / stages].burst[column % stages][band] =
+          static_cast<float>(powers[column] / power_of(board.broad_db(diffuse_band_hz(band))));
+    }
+  }
+  return bursts;
+}
+
+void fit_thumps(const NoiseCourse& course, const BoardResponse& board, DiffuseBurst& first,
+                DelayedBursts& later) {
+  later = fit_bursts(course, choose_starts(course), kStagesOfThump, board);
+  first = later.front().burst;
+  later.erase(later.begin());
 }
 
 }  // namespace
 
 void fit_noises(const NoiseSources& sources, const BoardResponse& board, double note_loudness_db,
                 ActionNoises& noises, std::vector<std::string>& notices) {
-  const DiffuseBasis basis(board, 100);
-  const auto fit = [&](const std::vector<std::function<Audio()>>& recordings, double level_db,
-                       DiffuseBurst& burst) {
-    Cells sum{};
-    bool any = false;
-    for (const auto& load : recordings) {
-      try {
-        const Cells cells = cells_of(load());
-        const double scale = 1 / loudest_slice(cells);
-        for (int slice = 0; slice < kSlicesUsed; ++slice) {
-          for (int band = 0; band < kMapBands; ++band) sum[slice][band] += scale * cells[slice][band];
-        }
-        any = true;
-      } catch (const InputError& error) {
-        notices.push_back(std::string("a recording of a noise was skipped: ") + error.what());
-      }
-    }
-    if (any)
-      burst = scaled(fit_burst(sum, basis), power_of(note_loudness_db + level_db) / loudest_slice(sum));
-  };
-  fit(sources.key_release, kKeyReleaseDb, noises.key_release);
-  fit(sources.damper_fall, kDamperFallDb, noises.damper_fall);
-  fit(sources.pedal_down, kPedalDownDb, noises.pedal_down);
-  fit(sources.pedal_up, kPedalUpDb, noises.pedal_up);
+  if (const auto course = mean_course(sources.key_release, note_loudness_db + kKeyReleaseDb, notices))
+    fit_thumps(*course, board, noises.key_release, noises.later_key_release);
+  if (const auto course = mean_course(sources.damper_fall, note_loudness_db + kDamperFallDb, notices)) {
+    // The recording fades in, so its loudest moment is taken for the damper's landing.
+    NoiseCourse landing;
+    std::copy(course->steps.begin() + loudest_step(*course), course->steps.end(), landing.steps.begin());
+    noises.damper_fall = fit_bursts(landing, {0}, kStagesOfDamper, board).front().burst;
+  }
+  if (const auto course = mean_course(sources.pedal_down, note_loudness_db + kPedalDownDb, notices)) {
+    fit_thumps(*course, board, noises.pedal_down, noises.later_pedal_down);
+    if (std::ranges::max(course->ring) > 0) noises.pedal_ring = course->ring;
+  }
+  if (const auto course = mean_course(sources.pedal_up, note_loudness_db + kPedalUpDb, notices))
+    fit_thumps(*course, board, noises.pedal_up, noises.later_pedal_up);
 }
 
 }  // namespace aliquot

@@ -24,14 +24,15 @@ TEST(Install, ADullKnockCanKeepThePresetsColour) {
   EXPECT_EQ(kept.body.modes.size(), knock.modes.size());
 }
 
-TEST(Install, LimitsPedalModesAndRefusesAGuitar) {
+TEST(Install, PedalGainsStayAsMeasuredAndNeedAPiano) {
   PedalResonance pedal;
   pedal.modes.resize(20);
   for (PedalMode& mode : pedal.modes) mode.gain = 15;
   pedal.modes[0].gain = 900;
   Preset preset;
-  EXPECT_NEAR(install_pedal_resonance(preset, pedal), -20, 1e-6);
-  EXPECT_NEAR(std::abs(preset.pedal->modes[0].gain), 3, 1e-9);
+  install_pedal_resonance(preset, pedal);
+  EXPECT_EQ(preset.pedal->modes[0].gain, 900.0);
+  EXPECT_EQ(preset.pedal->modes[1].gain, 15.0);
   preset.kind = InstrumentKind::kGuitar;
   EXPECT_THROW(install_pedal_resonance(preset, pedal), InputError);
 }
