@@ -11,12 +11,20 @@
 #include "design/math/bands.h"
 #include "design/math/fft.h"
 #include "design/math/resample.h"
+#include "engine/core/decibels.h"
+#include "engine/dsp/random.h"
 
 namespace aliquot {
 namespace {
 
 // A mode is dropped under this share of its band's energy, or this gain.
 constexpr double kLeastShare = 1e-4, kLeastGain = 1e-3;
+
+constexpr int kCrowdedOctaves = 3, kMostCrowdModes = 48;
+constexpr double kLateFromS = 1.2;
+
+// Such partials belong to long strings, which have dampers. A key takes a whole pack of them.
+constexpr int kFirstCrowdKey = 36;
 
 using BandModes = std::vector<std::vector<PedalMode>>;
 
@@ -96,6 +104,50 @@ void fit_and_prune(std::span<PedalBand> bands, BandModes& modes, std::size_t mos
   }
 }
 
+std::vector<BandDecay> late_decays(std::vector<Signal> channels, double rate_hz) {
+  for (Signal& channel : channels)
+    channel.erase(channel.begin(), channel.begin() + std::lround(kLateFromS * rate_hz));
+  return tail_decays(channels, rate_hz);
+}
+
+/// In the top octaves hundreds of weak partials ring on, too close together for poles to be found. Where the
+/// fit lacks their late ring, `size` modes stand for them, with its level and decay time.
+void add_crowds(const Response& up, int size, PedalFit& fit) {
+  constexpr double kLowestCrowdedHz = 1900, kLeastShortfallDb = 2;
+  const double late_s = static_cast<double>(up.frames()) / up.rate_hz - kLateFromS - kTailStartS;
+  if (size == 0 || late_s < 1) return;
+  const auto late_of = [&up](const PedalFit& played) {
+    const Audio audio = play_pedal_fit(played, up.frames());
+    std::vector<Signal> channels;
+    for (std::size_t side = 0; side < up.channels.size(); ++side)
+      channels.emplace_back(audio.channels[side].begin(), audio.channels[side].end());
+    return late_decays(channels, up.rate_hz);
+  };
+  const std::vector<BandDecay> wanted = late_decays(up.channels, up.rate_hz), fitted = late_of(fit);
+  Random random(1);
+  for (std::size_t octave = 0; octave < wanted.size(); ++octave) {
+    const BandDecay& band = wanted[octave];
+    // Hiss does not decay, and reads as a decay several times as long as the recording.
+    if (band.frequency_hz < kLowestCrowdedHz || band.t60_s > 2 * late_s ||
+        band.level_db < fitted[octave].level_db + kLeastShortfallDb)
+      continue;
+    PedalFit crowd{.pedal = {}, .board = fit.board};
+    for (int i = 0; i < size; ++i) {
+      crowd.pedal.modes.push_back(
+          {.frequency_hz = band.frequency_hz * std::exp2((i + 0.5 + random.bipolar() / 2) / size - 0.5),
+           .decay_rate = kDecayRateTimesT60 / band.t60_s,
+           .gain = std::polar(1.0, kPi * random.bipolar()),
+           .key = kFirstCrowdKey + 7 * (i / kLanes) + static_cast<int>(octave)});
+    }
+    const double gain = std::sqrt((power_of(band.level_db) - power_of(fitted[octave].level_db)) /
+                                  power_of(late_of(crowd)[octave].level_db));
+    for (PedalMode mode : crowd.pedal.modes) {
+      mode.gain *= gain;
+      fit.pedal.modes.push_back(mode);
+    }
+  }
+}
+
 /// One pair of knocks cannot measure the matrix. Coupling is made to fall along the bridge, with a mean of 1
 /// in each row so that an even blow gives back the measurement.
 RegionGains default_region_gains() {
@@ -143,6 +195,7 @@ PedalFit fit_pedal(const Response& up, const Response& down, const PedalFitOptio
       design_body(board, {.sections = options.board_sections, .placement = PolePlacement::kDualWarped});
   const std::vector<Signal> played_board = impulse_response(fit.board, up.frames(), target.size());
 
+  const int crowd_size = std::min(kMostCrowdModes, options.most_modes / 16);
   std::vector<PedalBand> bands;
   BandModes modes;
   for (int number = 1; number <= kPedalBands && PedalBand::centre_hz(number) < 0.45 * up.rate_hz; ++number) {
@@ -152,7 +205,7 @@ PedalFit fit_pedal(const Response& up, const Response& down, const PedalFitOptio
     if (options.progress) options.progress(0.7 * number / kPedalBands);
   }
   for (const double done : {0.85, 1.0}) {  // The second pass refits what the first one kept.
-    fit_and_prune(bands, modes, options.most_modes);
+    fit_and_prune(bands, modes, options.most_modes - kCrowdedOctaves * crowd_size);
     if (options.progress) options.progress(done);
   }
 
@@ -162,8 +215,9 @@ PedalFit fit_pedal(const Response& up, const Response& down, const PedalFitOptio
   }
   if (fit.pedal.modes.empty())
     throw InputError("no string rings in the dampers-up response that is not in the dampers-down one");
-  std::ranges::sort(fit.pedal.modes, {}, &PedalMode::frequency_hz);
   for (PedalMode& mode : fit.pedal.modes) mode.key = owning_key(mode.frequency_hz);
+  add_crowds(up, crowd_size, fit);
+  std::ranges::sort(fit.pedal.modes, {}, &PedalMode::frequency_hz);
   fit.pedal.region_gains = default_region_gains();
   return fit;
 }
