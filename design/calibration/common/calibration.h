@@ -51,6 +51,18 @@ struct CalibratedKey {
   std::vector<CalibratedTake> takes;
 };
 
+/// How near a calibration came, on material that was kept out of its fit.
+struct Verdict {
+  struct Score {
+    std::string material;      ///< What was judged, such as "2 minutes of your playing that were kept aside".
+    double error_db = 0;       ///< The mean difference of their auditory spectrograms.
+    double base_error_db = 0;  ///< The same for the base preset.
+  };
+  std::vector<Score> scores;        ///< The most telling first. Empty if nothing could be kept out.
+  std::string summary;              ///< A sentence or two for a pianist.
+  std::vector<std::string> advice;  ///< What to record next, the most useful first.
+};
+
 struct Calibration {
   Preset preset;  ///< Still with the base preset's name, description and credits.
   std::vector<CalibratedKey> keys;
@@ -58,6 +70,8 @@ struct Calibration {
 
   /// None if the notes were too few to show a body, and the base preset's was kept.
   std::optional<BodyTarget> body_target{};
+
+  Verdict verdict{};
 };
 
 }  // namespace aliquot
