@@ -115,13 +115,6 @@ std::complex<double> start_of(const Partial& partial, const std::vector<BeatMode
   return start;
 }
 
-for (std::size_t k = 0; k < powers.size(); ++k) {
-  partials[k].level_db += wanted_power < total
-                              ? power_db(wanted_power / total)
-                              : power_db(1 + (wanted_power - total) * std::pow(powers[k], E) / claims);
-}
-}
-
 // The attack makes up for how the partials start, so it follows their changes of level.
 void follow_with_attack(NoteDescription& note, const std::vector<double>& changes_db) {
   for (Mode& mode : note.attack) {
