@@ -1,7 +1,7 @@
 #include "app/editor/calibrate/result_card.h"
-#include <fmt/core.h>
-#include "app/calibration/calibration_report.h"
+
 #include "app/editor/calibrate/next_notes.h"
+#include "app/editor/calibrate/verdict_text.h"
 #include "app/editor/state/actions.h"
 
 namespace aliquot::panel {
@@ -17,12 +17,17 @@ void ResultCard::draw_summary(Rect area, InstrumentKind kind) {
   const Calibration* result = bench_.result();
   const Workbench::PartFit* part = bench_.part_fit();
   if (result != nullptr) kind = result->preset.kind;
-  const NextNotes next = next_notes(bench_.notes, kind);
-  const Rect picture = area.cut_bottom(std::round(std::max(110.0F, area.height - text_height_ - kGap)), kGap);
-  if (result != nullptr || part == nullptr) {
-    draw_coverage(picture, kind, next.keys);
-  } else if (part->chart) {
-    part->chart->draw(picture);
+  NextNotes next = next_notes(bench_.notes, kind);
+  if (result != nullptr && !result->verdict.advice.empty())
+    next.keys.clear();  // The calibration knows better.
+  // The picture gets what the text leaves, if that is enough.
+  if (const float height = std::round(area.height - text_height_ - kGap); height >= 110) {
+    const Rect picture = area.cut_bottom(height, kGap);
+    if (result != nullptr || part == nullptr) {
+      draw_coverage(picture, kind, next.keys);
+    } else if (part->chart) {
+      part->chart->draw(picture);
+    }
   }
 
   const Region text("summary", area);
@@ -50,18 +55,13 @@ void ResultCard::draw_summary(Rect area, InstrumentKind kind) {
   }
   if (part == nullptr || result != nullptr) {
     heading(bench_.notes.empty() ? "Start with" : "Record next");
-    paragraph(bench_.notes.empty() ? "The keys that are marked below, each soft and loud." : next.advice,
-              colour::kIvory);
+    std::vector<std::string> advice = {
+        bench_.notes.empty() ? "The keys that are marked below, each soft and loud." : next.advice};
+    if (result != nullptr && !result->verdict.advice.empty()) advice = result->verdict.advice;
+    for (const std::string& line : advice) paragraph(as_sentence(line), colour::kIvory);
   }
   for (const std::string& notice : notices) paragraph(as_sentence(notice), colour::kBrass, Font::kSmall);
   text_height_ = ImGui::GetCursorPosY();
-}
-
-void ResultCard::draw_verdict(const Calibration& result) {
-  paragraph(fmt::format("Within {:.1f} dB of your recordings", mean_error_db(result)), colour::kIvory,
-            Font::kTitle);
-  paragraph(fmt::format("That is on the {} that it was fitted to. Keys between them are further off.",
-                        describe_takes(result)));
 }
 
 void ResultCard::draw_coverage(Rect area, InstrumentKind kind, const std::vector<int>& next_keys) {

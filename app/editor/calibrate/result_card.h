@@ -17,7 +17,7 @@ class ResultCard {
 
  private:
   void draw_summary(Rect area, InstrumentKind kind);
-  void draw_verdict(const Calibration& result);
+
   void draw_coverage(Rect area, InstrumentKind kind, const std::vector<int>& next_keys);
   void draw_buttons(Rect line, const Workbench::Note* selected);
 

@@ -1,5 +1,7 @@
 #include <fstream>
+
 #include "app/calibration/note_player.h"
+#include "app/editor/calibrate/verdict_text.h"
 #include "app/media/sound_file.h"
 #include "tests/app/editor/editor_rig.h"
 
@@ -38,12 +40,39 @@ TEST(CalibrateView, ALongErrorCoversNothingAndAGoodDropClearsIt) {
   EXPECT_FALSE(rig.shows("Dismiss"));
 }
 
+class VerdictView final : public panel::View {
+ public:
+  explicit VerdictView(const Calibration& result) : result_(result) {}
+  void draw(panel::Rect area) override {
+    const panel::Card card("##verdict", area);
+    panel::draw_verdict(result_);
+  }
+
+ private:
+  const Calibration& result_;
+};
+
+TEST(CalibrateView, TheVerdictPraisesOnlyAResultThatBeatsItsBase) {
+  Calibration result;
+  EditorRig rig("textbook");
+  rig.editor->add_tab({"Verdict", "", std::make_unique<VerdictView>(result)});
+  rig.editor->show("Verdict");
+  for (const auto& [error_db, headline] :
+       {std::pair(3.1, "Closer to your instrument"), {6.1, "No closer"}, {7.0, "Further off"}}) {
+    result.verdict = {
+        .scores = {{"two notes that were kept aside", error_db, 6.2}}, .summary = "A summary.", .advice = {}};
+    rig.settle();
+    for (const char* text : {headline, "6.2 dB off", "kept aside", "A summary."})
+      EXPECT_TRUE(rig.shows(text)) << text;
+  }
+}
+
 TEST(CalibrateView, AResultIsShownOnlyWhileItsInstrumentPlays) {
   EditorRig rig("textbook");
   const auto calibrate = [&] {
     rig.click("Calibrate now");
     ASSERT_TRUE(rig.eventually([&] { return !rig.session.has_file() || !rig.session.error.empty(); }));
-    ASSERT_TRUE(rig.shows("of your recordings")) << rig.session.error;
+    ASSERT_TRUE(rig.shows("HOW CLOSE IT CAME")) << rig.session.error;
   };
   rig.drop(write_notes(rig));
   ASSERT_TRUE(rig.eventually([&] { return rig.shows("Ready to calibrate"); }));
@@ -57,14 +86,14 @@ TEST(CalibrateView, AResultIsShownOnlyWhileItsInstrumentPlays) {
   rig.drop(rig.folder / "knock.wav");
   rig.click("A knock or response");
   ASSERT_TRUE(rig.eventually([&] { return rig.shows("Fitted to your knock"); }));
-  EXPECT_FALSE(rig.shows("of your recordings"));
+  EXPECT_FALSE(rig.shows("HOW CLOSE IT CAME"));
   rig.press('Z', /*with_control=*/true);
   EXPECT_FALSE(rig.shows("Fitted to your knock"));
-  EXPECT_TRUE(rig.shows("of your recordings"));
+  EXPECT_TRUE(rig.shows("HOW CLOSE IT CAME"));
 
   rig.pick("Instrument", "Textbook");
   rig.click("Discard");
-  EXPECT_FALSE(rig.shows("of your recordings"));
+  EXPECT_FALSE(rig.shows("HOW CLOSE IT CAME"));
   EXPECT_TRUE(rig.shows("–")) << "the table has no errors";
 
   calibrate();
@@ -73,7 +102,7 @@ TEST(CalibrateView, AResultIsShownOnlyWhileItsInstrumentPlays) {
   rig.click("Clear");
   EXPECT_FALSE(rig.shows("yours"));
   rig.click("Plots");
-  EXPECT_FALSE(rig.shows("of your recordings"));
+  EXPECT_FALSE(rig.shows("HOW CLOSE IT CAME"));
 }
 
 }  // namespace
