@@ -1,5 +1,7 @@
 #include "app/editor/status_bars.h"
+
 #include <fmt/core.h>
+
 #include "app/base/clock.h"
 #include "app/editor/controls/instrument_list.h"
 #include "app/editor/controls/parameter_controls.h"

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <algorithm>
+
 #include "app/live/handover.h"
 #include "design/math/audio.h"
 

@@ -1,7 +1,9 @@
 #include "app/session/jukebox.h"
+
 #include <algorithm>
 #include <cmath>
 #include <utility>
+
 #include "app/session/keyboard_profile.h"
 
 namespace aliquot {

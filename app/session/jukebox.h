@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <string>
+
 #include "app/live/piece_player.h"
 #include "app/media/midi_piece.h"
 #include "design/instrument/voicing.h"

@@ -1,7 +1,9 @@
 #include "app/session/own_presets.h"
+
 #include <fmt/core.h>
 
 #include <algorithm>
+
 #include "design/base/input_error.h"
 #include "design/base/text_file.h"
 #include "design/preset/yaml_node.h"

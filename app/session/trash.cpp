@@ -1,7 +1,10 @@
 #include "app/session/trash.h"
+
 #include <fmt/chrono.h>
+
 #include <cctype>
 #include <ctime>
+
 #include "app/media/paths.h"
 #include "app/media/user_folders.h"
 #include "design/base/input_error.h"

@@ -1,6 +1,7 @@
 #include "app/standalone/device_bars.h"
 
 #include <fmt/format.h>
+
 #include "app/standalone/device_names.h"
 
 namespace aliquot::panel {

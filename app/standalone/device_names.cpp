@@ -1,4 +1,5 @@
 #include "app/standalone/device_names.h"
+
 #include <algorithm>
 
 namespace aliquot::panel {

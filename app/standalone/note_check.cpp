@@ -1,7 +1,10 @@
 #include "app/standalone/note_check.h"
+
 #include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
+
 #include "app/editor/controls/names.h"
 #include "design/calibration/input/pitch.h"
 #include "engine/dsp/peak.h"

@@ -2,6 +2,7 @@
 
 #include <optional>
 #include <string>
+
 #include "design/math/audio.h"
 
 namespace aliquot::panel {

@@ -1,4 +1,5 @@
 #include "app/standalone/take_card.h"
+
 #include "app/editor/controls/names.h"
 #include "app/editor/controls/view.h"
 #include "app/editor/state/actions.h"

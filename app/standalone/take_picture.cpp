@@ -1,6 +1,8 @@
 #include "app/standalone/take_picture.h"
+
 #include <algorithm>
 #include <map>
+
 #include "app/editor/state/actions.h"
 #include "app/media/sound_file.h"
 #include "engine/dsp/peak.h"

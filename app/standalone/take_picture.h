@@ -2,6 +2,7 @@
 
 #include <filesystem>
 #include <vector>
+
 #include "app/editor/ui/rect.h"
 
 namespace aliquot::panel {

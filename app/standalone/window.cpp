@@ -1,7 +1,6 @@
 #include "app/standalone/window.h"
 
 #include <GLFW/glfw3.h>
-
 #include <backends/imgui_impl_opengl3.h>
 #include <fmt/core.h>
 #include <imgui.h>

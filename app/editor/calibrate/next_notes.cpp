@@ -1,7 +1,10 @@
 #include "app/editor/calibrate/next_notes.h"
+
 #include <fmt/format.h>
+
 #include <algorithm>
 #include <set>
+
 #include "app/editor/controls/names.h"
 
 namespace aliquot::panel {

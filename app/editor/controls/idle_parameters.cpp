@@ -1,5 +1,7 @@
 #include "app/editor/controls/idle_parameters.h"
+
 #include <algorithm>
+
 #include "design/compile/compile_guitar.h"
 #include "design/compile/compile_output.h"
 

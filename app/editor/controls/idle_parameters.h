@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+
 #include "app/session/preset_editor.h"
 
 namespace aliquot::panel {

@@ -1,5 +1,7 @@
 #include "app/editor/controls/instrument_list.h"
+
 #include <utility>
+
 #include "app/editor/controls/names.h"
 #include "app/editor/state/actions.h"
 #include "app/editor/state/file_actions.h"

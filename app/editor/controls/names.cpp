@@ -1,8 +1,11 @@
 #include "app/editor/controls/names.h"
+
 #include <fmt/core.h>
+
 #include <algorithm>
 #include <array>
 #include <cmath>
+
 #include "app/editor/ui/text.h"
 
 namespace aliquot::panel {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+
 #include "design/preset/preset.h"
 #include "engine/core/constants.h"
 

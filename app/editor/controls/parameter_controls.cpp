@@ -1,6 +1,9 @@
 #include "app/editor/controls/parameter_controls.h"
+
 #include <fmt/core.h>
+
 #include <cmath>
+
 #include "app/editor/controls/idle_parameters.h"
 #include "app/editor/controls/names.h"
 #include "app/editor/ui/menus.h"

@@ -2,6 +2,7 @@
 
 #include <span>
 #include <string_view>
+
 #include "app/editor/state/workspace.h"
 
 namespace aliquot::panel {

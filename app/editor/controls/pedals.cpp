@@ -1,4 +1,5 @@
 #include "app/editor/controls/pedals.h"
+
 #include <array>
 
 namespace aliquot::panel {

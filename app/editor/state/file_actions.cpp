@@ -1,7 +1,9 @@
 #include "app/editor/state/file_actions.h"
+
 #include <spawn.h>
 #include <sys/wait.h>
 #include <unistd.h>
+
 #include "app/session/own_presets.h"
 
 namespace aliquot::panel {

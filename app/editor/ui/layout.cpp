@@ -1,5 +1,7 @@
 #include "app/editor/ui/layout.h"
+
 #include <algorithm>
+
 #include "app/editor/ui/text.h"
 #include "app/editor/ui/ui_state.h"
 

@@ -1,5 +1,7 @@
 #include "app/editor/ui/menus.h"
+
 #include <algorithm>
+
 #include "app/editor/ui/ui_state.h"
 
 namespace aliquot::panel {

@@ -1,8 +1,11 @@
 #include "app/editor/ui/slider.h"
+
 #include <fmt/core.h>
+
 #include <algorithm>
 #include <cmath>
 #include <utility>
+
 #include "app/editor/ui/ui_state.h"
 
 namespace aliquot::panel {

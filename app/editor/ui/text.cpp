@@ -1,6 +1,9 @@
 #include "app/editor/ui/text.h"
+
 #include <fmt/core.h>
+
 #include <algorithm>
+
 #include "app/editor/ui/ui_state.h"
 
 namespace aliquot::panel {

@@ -1,6 +1,7 @@
 #pragma once
 
 #include <string>
+
 #include "app/editor/ui/rect.h"
 #include "app/editor/ui/theme.h"
 

@@ -1,4 +1,5 @@
 #include "app/editor/ui/ui_state.h"
+
 #include <algorithm>
 
 namespace aliquot::panel {

@@ -1,7 +1,10 @@
 #include "app/editor/ui/widgets.h"
+
 #include <imgui_stdlib.h>
+
 #include <algorithm>
 #include <cmath>
+
 #include "app/editor/ui/ui_state.h"
 
 namespace aliquot::panel {

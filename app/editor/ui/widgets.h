@@ -3,6 +3,7 @@
 #include <optional>
 #include <string>
 #include <vector>
+
 #include "app/editor/ui/layout.h"
 #include "app/editor/ui/text.h"
 

@@ -1,4 +1,5 @@
 #include <algorithm>
+
 #include "app/editor/controls/parameter_controls.h"
 #include "app/editor/views/voice_pages.h"
 

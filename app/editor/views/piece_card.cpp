@@ -1,6 +1,9 @@
 #include "app/editor/views/piece_card.h"
+
 #include <fmt/core.h>
+
 #include <cmath>
+
 #include "app/editor/controls/view.h"
 #include "app/editor/state/actions.h"
 #include "app/editor/ui/menus.h"

@@ -1,4 +1,5 @@
 #include <algorithm>
+
 #include "app/editor/controls/instrument_list.h"
 #include "app/editor/controls/parameter_controls.h"
 #include "app/editor/controls/strings_view.h"

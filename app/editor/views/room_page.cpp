@@ -1,4 +1,5 @@
 #include <cmath>
+
 #include "app/editor/controls/parameter_controls.h"
 #include "app/editor/ui/slider.h"
 #include "app/editor/views/voice_pages.h"

@@ -1,6 +1,8 @@
 #include "app/editor/views/spectrum.h"
+
 #include <algorithm>
 #include <cmath>
+
 #include "app/editor/ui/theme.h"
 #include "design/math/fft.h"
 #include "engine/dsp/peak.h"

@@ -1,5 +1,7 @@
 #include <fmt/core.h>
+
 #include <algorithm>
+
 #include "app/editor/controls/names.h"
 #include "app/editor/controls/parameter_controls.h"
 #include "app/editor/ui/menus.h"

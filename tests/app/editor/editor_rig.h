@@ -1,8 +1,10 @@
 #pragma once
 
 #include <gmock/gmock.h>
+
 #include <chrono>
 #include <thread>
+
 #include "app/editor/editor.h"
 #include "engine/dsp/peak.h"
 #include "tests/support/shared_files.h"

@@ -1,4 +1,5 @@
 #include <fmt/core.h>
+
 #include "tests/app/editor/editor_rig.h"
 
 namespace aliquot::test {

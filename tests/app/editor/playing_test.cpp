@@ -1,4 +1,5 @@
 #include <fstream>
+
 #include "app/editor/controls/idle_parameters.h"
 #include "app/media/sound_file.h"
 #include "design/compile/compile.h"

@@ -1,5 +1,7 @@
 #include <gmock/gmock.h>
+
 #include <fstream>
+
 #include "app/session/own_presets.h"
 #include "design/base/input_error.h"
 #include "design/base/text_file.h"

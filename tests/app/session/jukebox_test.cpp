@@ -1,5 +1,7 @@
 #include "app/session/jukebox.h"
+
 #include <gmock/gmock.h>
+
 #include "app/live/clip_player.h"
 
 namespace aliquot {

@@ -1,6 +1,9 @@
 #include "app/standalone/note_check.h"
+
 #include <gtest/gtest.h>
+
 #include <random>
+
 #include "app/calibration/note_player.h"
 #include "app/standalone/device_names.h"
 

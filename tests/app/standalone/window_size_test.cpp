@@ -1,4 +1,5 @@
 #include <fmt/core.h>
+
 #include "tests/app/standalone/file_drop.h"
 #include "tests/app/standalone/panel_window.h"
 

@@ -1,5 +1,7 @@
 #include "design/fit/install.h"
+
 #include <gtest/gtest.h>
+
 #include "design/base/input_error.h"
 #include "design/fit/body_design.h"
 
