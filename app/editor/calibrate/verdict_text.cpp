@@ -10,8 +10,8 @@
 namespace aliquot::panel {
 namespace {
 
-/// Two renderings of one preset with different seeds are about 0.4 dB apart, and half of that shows nothing.
-constexpr double kLeastDifferenceDb = 0.2;
+/// The same as for the verdict's own summary.
+constexpr double kLeastDifferenceDb = 0.25;
 
 const char* verdict_headline(const Verdict::Score& score) {
   const double gained_db = score.base_error_db - score.error_db;

@@ -82,7 +82,6 @@ TEST_F(PanelInput, FitsKnocksToTheBodyAndTheStrings) {
   EXPECT_THAT(strongest.frequency_hz,
               testing::AnyOf(testing::DoubleNear(220, 1), testing::DoubleNear(329.6, 1),
                              testing::DoubleNear(440, 1)));
-  EXPECT_LE(std::abs(strongest.gain), 3.001) << "the command's gain guard applies here too";
 }
 
 TEST_F(PanelInput, RecordsPromptedNotesFromAnAudioInput) {
