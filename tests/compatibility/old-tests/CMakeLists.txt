@@ -10,6 +10,7 @@ pkg_check_modules(SNDFILE REQUIRED IMPORTED_TARGET sndfile)
 enable_testing()
 
 file(GLOB file_readers ${OLD}/app/files/*.cpp)  # Some of the tests read MIDI and sound files.
+list(FILTER file_readers EXCLUDE REGEX recorder)
 add_library(support STATIC ${file_readers} ${OLD}/tests/support/shared_files.cpp ${OLD}/tests/support/performance.cpp)
 target_include_directories(support PUBLIC ${OLD})
 target_compile_definitions(support PUBLIC ALIQUOT_SOURCE_DIR="${OLD}")
