@@ -27,14 +27,20 @@ void ChannelControls::aim(const std::array<StereoGain, kMidiChannels + 1>& gains
     shares_[channel] = own_power < 0.999F * shared_power ? std::sqrt(own_power / shared_power) : 1;
   }
   playing_ = playing;
+  is_settled_ = false;
   assign_buses();
 }
 
 void ChannelControls::tick() noexcept {
   tick_phase_ = 0;
+  if (is_settled_) return;
+  is_settled_ = true;
   for (int channel = 0; channel <= kMidiChannels; ++channel) {
     if (channel != kSharedChannel && !playing_[channel]) continue;
-    for (Glide& glide : gains_[channel]) glide.tick();
+    for (Glide& glide : gains_[channel]) {
+      glide.tick();
+      is_settled_ &= !glide.is_moving();
+    }
   }
   assign_buses();
 }

@@ -36,6 +36,9 @@ class ChannelControls {
   bool is_reached(Pedal pedal, int channel) const noexcept {
     return !out_of_reach_[static_cast<int>(pedal)][channel];
   }
+  bool pedals_reach_all() const noexcept {
+    return (out_of_reach_[0] | out_of_reach_[1] | out_of_reach_[2]).none();
+  }
   void set_out_of_reach(int pedal, ChannelSet channels) noexcept { out_of_reach_[pedal] = channels; }
 
   /// How strongly the channel should drive what is shared, from 0 to 1. The shared gain does the rest.
@@ -68,6 +71,7 @@ class ChannelControls {
   std::array<int, kMidiChannels + 1> leaders_{kSharedChannel};  ///< A channel of each bus.
   int bus_count_ = 1;
   int tick_phase_ = 0;
+  bool is_settled_ = true;
   std::array<ChannelSet, 3> out_of_reach_{};
   std::array<std::array<float, kMidiKeys>, kMidiChannels> tunings_semitones_{};
 };

@@ -167,7 +167,8 @@ void DiffuseNoise::set_rise(double rise_s, double rate_hz) noexcept {
 }
 
 void DiffuseNoise::hold(const DiffuseBandGains& powers, float power_gain) noexcept {
-  for (int band = 0; band < kDiffuseBands; ++band) held_next_[band] += powers[band] * power_gain;
+  for (int band = 0; band < kDiffuseBands; ++band)
+    held_next_[band] += powers[band] * (power_gain * burst_power_);
   silent_ = false;
 }
 

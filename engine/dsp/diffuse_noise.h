@@ -30,7 +30,7 @@ class DiffuseNoise {
   void add(const DiffuseBurst& burst, const DiffuseBandGains& power_gains) noexcept;
   void add(const DiffuseBurst& burst, float power_gain) noexcept;
 
-  /// Multiplies the amplitude of the bursts that are added from now on.
+  /// Multiplies the amplitude of the bursts that are added or held from now on.
   void scale_bursts(float amplitude) noexcept { burst_power_ = amplitude * amplitude; }
   /// The same, but building up with the time constant of set_rise(), as a body's echoes do.
   void add_gradually(const DiffuseBurst& burst, const DiffuseBandGains& power_gains) noexcept;

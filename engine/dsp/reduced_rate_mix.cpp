@@ -18,8 +18,12 @@ double highest_reduced_rate_hz(double rate_hz) noexcept {
 void ReducedRateMix::finish(float* left, float* right, int frames) noexcept {
   reduced_ = {};
   mix_.finish(reduced_[0].data(), reduced_[1].data(), reduced_frames(frames));
-  left_.process(reduced_[0].data(), phase_, left, frames);
-  right_.process(reduced_[1].data(), phase_, right, frames);
+  raise(reduced_, left, right, frames);
+}
+
+void ReducedRateMix::raise(const Channels& reduced, float* left, float* right, int frames) noexcept {
+  left_.process(reduced[0].data(), phase_, left, frames);
+  right_.process(reduced[1].data(), phase_, right, frames);
   phase_ = (phase_ + frames) % decimation_;
 }
 

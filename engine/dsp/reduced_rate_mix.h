@@ -19,6 +19,8 @@ double highest_reduced_rate_hz(double rate_hz) noexcept;
 /// Sums resonators that run at a fraction of the rate, and raises the sum to the full rate.
 class ReducedRateMix {
  public:
+  using Channels = std::array<std::array<float, kTickFrames>, 2>;
+
   /// How late the output is, in samples of the reduced rate.
   static constexpr int kDelaySamples = Upsampler::kTapsPerPhase / 2;
 
@@ -30,13 +32,19 @@ class ReducedRateMix {
   /// Frames since the last reduced sample.
   int phase() const noexcept { return phase_; }
 
+  /// The frame, of the coming ones, on which a reduced sample is complete.
+  int frame_of(int reduced_frame) const noexcept { return (reduced_frame + 1) * decimation_ - phase_ - 1; }
+
   ResonatorMix& mix() noexcept { return mix_; }
 
   /// Adds what mix() was given onto `left` and `right`, and moves on by `frames`.
   void finish(float* left, float* right, int frames) noexcept;
 
+  /// As finish(), for a caller that has emptied mix() itself and made `reduced` of it.
+  void raise(const Channels& reduced, float* left, float* right, int frames) noexcept;
+
   /// The channels of the last finish(), at the reduced rate.
-  const std::array<std::array<float, kTickFrames>, 2>& reduced() const noexcept { return reduced_; }
+  const Channels& reduced() const noexcept { return reduced_; }
 
   void reset() noexcept;
   void copy_state(const ReducedRateMix& other) noexcept;
@@ -45,7 +53,7 @@ class ReducedRateMix {
   int decimation_, phase_ = 0;
   ResonatorMix mix_;
   Upsampler left_, right_;
-  std::array<std::array<float, kTickFrames>, 2> reduced_{};
+  Channels reduced_{};
 };
 
 }  // namespace aliquot

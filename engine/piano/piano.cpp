@@ -4,8 +4,6 @@
 #include <cmath>
 #include <utility>
 
-#include "engine/dsp/weighted_sum.h"
-
 namespace aliquot {
 namespace {
 
@@ -16,8 +14,6 @@ constexpr double kPruneIntervalS = 0.03;
 constexpr double kMechanismSettlesS = 0.4;
 constexpr float kHiddenByLoudestKey = 1e-3F;
 constexpr float kLevelOfFullDamperNoise = 0.1F;
-
-constexpr int side_of(int key) { return kPianoKeys + key; }
 
 std::vector<WaveguideModel> string_models(const PianoModel& model) {
   std::vector<WaveguideModel> strings;
@@ -73,7 +69,7 @@ void Piano::warm_up() noexcept {
 
 void Piano::note_on(int channel, int note, float velocity) noexcept {
   silent_ticks_ = 0;
-  const float bend = bends_[channel];
+  const float bend = bends_[channel] + controls_->tuning_semitones(channel, note);
   int key = action_.key_held_by(channel, note);
   if (key < 0) {
     key = note - kLowestPianoKey +
@@ -92,17 +88,21 @@ void Piano::note_on(int channel, int note, float velocity) noexcept {
   strings_.wake(key);
   if (voices_[key].has_side()) strings_.wake(side_of(key));
   const float speed_m_s = at_velocity(model_.hammer_speeds_m_s, velocity);
-  voices_[key].strike({.velocity = velocity,
-                       .speed_m_s = speed_m_s,
-                       .strength = speed_m_s / model_.reference_speed_m_s,
-                       .knock_gain = at_velocity(model_.knock_gains, velocity),
-                       .soft_pedal = pedals_[static_cast<int>(Pedal::kSoft)],
-                       .variation = model_.variation,
-                       .bend_ratio = ratio_of(pitches_[key].string_semitones)},
-                      diffuse_, random_);
+  diffuse_.scale_bursts(controls_->share(channel));
+  voices_[key].strike(
+      {.velocity = velocity,
+       .speed_m_s = speed_m_s,
+       .strength = speed_m_s / model_.reference_speed_m_s,
+       .knock_gain = at_velocity(model_.knock_gains, velocity),
+       .soft_pedal =
+           controls_->is_reached(Pedal::kSoft, channel) ? pedals_[static_cast<int>(Pedal::kSoft)] : 0,
+       .variation = model_.variation,
+       .bend_ratio = ratio_of(pitches_[key].string_semitones)},
+      diffuse_, random_);
+  diffuse_.scale_bursts(1);
   knock_is_busy_[key] = true;
   sympathetic_.strike(key, voices_[key].new_share());
-  sympathetic_.jolt(key, voices_[key].jolt());
+  sympathetic_.jolt(key, voices_[key].jolt() * resonance_share(key));
 }
 
 void Piano::note_off(int channel, int note, float velocity) noexcept {
@@ -111,9 +111,9 @@ void Piano::note_off(int channel, int note, float velocity) noexcept {
   const int key = action_.release(channel, note);
   if (key < 0) return;
   dampers_[key].set_release_velocity(velocity);
-  const float speed = dampers_[key].speed();
-  diffuse_.add(model_.keys[key].release_noise, speed * speed);
-  delayed_.add(model_.later_release_noise, speed * speed, 1 / std::sqrt(speed));
+  const float speed = dampers_[key].speed(), strength = speed * controls_->share(channel);
+  diffuse_.add(model_.keys[key].release_noise, strength * strength);
+  delayed_.add(model_.later_release_noise, strength * strength, 1 / std::sqrt(speed));
   busy_until_tick_ = ticks_ + static_cast<long>(kMechanismSettlesS * model_.rate_hz / kTickFrames);
 }
 
@@ -155,7 +155,9 @@ void Piano::set_bend(int channel, float semitones) noexcept {
 float Piano::wanted_semitones(int key) const noexcept {
   constexpr float kWidestBend = 24;
   const KeyPitch& pitch = pitches_[key];
-  return std::clamp(bends_[pitch.channel] - static_cast<float>(pitch.transposition), -kWidestBend,
+  const float tuning =
+      controls_->tuning_semitones(pitch.channel, key + kLowestPianoKey - pitch.transposition);
+  return std::clamp(bends_[pitch.channel] + tuning - static_cast<float>(pitch.transposition), -kWidestBend,
                     kWidestBend);
 }
 
@@ -225,19 +227,34 @@ bool Piano::take_over(const Instrument& previous) noexcept {
   return true;
 }
 
+// While a key rings for one part, another part's pedals leave it alone.
+float Piano::lift_of(int key) const noexcept {
+  if (!voices_[key].string_rings() || action_.is_down(key)) return action_.lift(key);
+  const int channel = pitches_[key].channel;
+  if (action_.is_held(key) && controls_->is_reached(Pedal::kSostenuto, channel)) return 1;
+  return controls_->is_reached(Pedal::kSustain, channel) ? action_.sustain_lift() : 0;
+}
+
 void Piano::move_dampers() noexcept {
+  const bool pedals_reach_all = controls_->pedals_reach_all();
   for (int key = 0; key < kPianoKeys; ++key) {
     Damper& damper = dampers_[key];
     const float damping_per_s = damper.amount() * static_cast<float>(model_.keys[key].damper.decay_per_s);
     const bool is_cleared = switch_pedal_.clears(key, action_.is_held(key), damping_per_s);
-    if (damper.tick(is_cleared ? 0 : action_.lift(key)) && voices_[key].string_rings()) {
+    if (damper.tick(is_cleared         ? 0
+                    : pedals_reach_all ? action_.lift(key)
+                                       : lift_of(key)) &&
+        voices_[key].string_rings()) {
       const float strength = std::min(1.0F, voices_[key].level() / kLevelOfFullDamperNoise) * damper.speed();
+      diffuse_.scale_bursts(controls_->share(pitches_[key].channel));
       diffuse_.add(model_.keys[key].damper_noise, strength * strength);
     }
     sympathetic_.set_damper(key, damper.amount());
-    if (knock_is_busy_[key])
-      knock_is_busy_[key] = voices_[key].tick_knock(damper.amount(), diffuse_, random_);
+    if (!knock_is_busy_[key]) continue;
+    diffuse_.scale_bursts(controls_->share(pitches_[key].channel));
+    knock_is_busy_[key] = voices_[key].tick_knock(damper.amount(), diffuse_, random_);
   }
+  diffuse_.scale_bursts(1);
   switch_pedal_.tick();
 }
 
@@ -281,59 +298,6 @@ void Piano::tick() noexcept {
   }
   for (int key = turn; key < kPianoKeys; key += ticks_per_prune_) prune(key);
   silent_ticks_ = is_silent() ? silent_ticks_ + 1 : 0;
-}
-
-void Piano::play_strings(float* left, float* right, int frames) noexcept {
-  for (KeyVoice& voice : voices_) voice.queue_blow(blows_);
-  blows_.run(frames);
-  std::array<WeightedInput, 2 * kPianoKeys> to_left, to_right;
-  std::size_t ringing = 0;
-  for (int key = 0; key < kPianoKeys; ++key) {
-    KeyVoice& voice = voices_[key];
-    if (!voice.string_rings()) continue;
-    const KeyModel& model = model_.keys[key];
-    voice.excite(strings_[key], dampers_[key].amount(), mix_, frames);
-    to_left[ringing] = {strings_[key].block.data(), model.left_gain};
-    to_right[ringing++] = {strings_[key].block.data(), model.right_gain};
-    if (!voice.has_side()) continue;
-    Waveguide& side = strings_[side_of(key)];
-    voice.excite_side(side, frames);
-    to_left[ringing] = {side.block.data(), model.left_gain};
-    to_right[ringing++] = {side.block.data(), -model.right_gain};
-  }
-  strings_.process(frames);
-  weighted_sum(std::span(to_left).first(ringing), left, frames);
-  weighted_sum(std::span(to_right).first(ringing), right, frames);
-  for (int key = 0; key < kPianoKeys; ++key) {
-    if (!voices_[key].string_rings()) continue;
-    voices_[key].attack_into(left, right, frames);
-    sympathetic_.feed(key, strings_[key].block.data(), frames);
-  }
-}
-
-void Piano::process(float* left, float* right, int frames) noexcept {
-  alignas(64) std::array<float, kTickFrames> bridge_left, bridge_right, knock_left{}, knock_right{};
-  play_strings(bridge_left.data(), bridge_right.data(), frames);
-
-  // Knocks are stored as they were heard, so they pass by the board.
-  const int reduced_frames = low_knocks_.reduced_frames(frames);
-  std::array<KeyVoice*, kPianoKeys> knocking;
-  std::size_t knocks = 0;
-  for (KeyVoice& voice : voices_) {
-    if (voice.knock_rings()) (knocking[knocks++] = &voice)->low_knock_into(low_knocks_, frames);
-  }
-  low_knocks_.finish(knock_left.data(), knock_right.data(), frames);
-  sympathetic_.shake(low_knocks_.reduced()[0].data(), low_knocks_.reduced()[1].data(), reduced_frames);
-
-  sympathetic_.process(mix_, bridge_left.data(), bridge_right.data(), frames);
-  diffuse_.process(bridge_left.data(), bridge_right.data(), frames);
-  board_.process(bridge_left.data(), bridge_right.data(), left, right, frames);
-  for (KeyVoice* voice : std::span(knocking).first(knocks)) voice->knock_into(mix_, frames);
-  mix_.finish(left, right, frames);
-  for (int t = 0; t < frames; ++t) {
-    left[t] += knock_left[t];
-    right[t] += knock_right[t];
-  }
 }
 
 bool Piano::is_silent() const noexcept {

@@ -1,8 +1,10 @@
 #pragma once
 
 #include <array>
+#include <span>
 #include <vector>
 
+#include "engine/core/channel_buses.h"
 #include "engine/core/instrument.h"
 #include "engine/piano/action.h"
 #include "engine/piano/damper.h"
@@ -27,6 +29,8 @@ class Piano final : public Instrument {
   void release_keys(int channel) noexcept override;
   void set_pedal(Pedal pedal, float depth) noexcept override;
   void set_bend(int channel, float semitones) noexcept override;
+  bool follows_channels() const noexcept override { return true; }
+  void follow_channels(const ChannelControls& controls) noexcept override { controls_ = &controls; }
   void reset() noexcept override;
   bool take_over(const Instrument& previous) noexcept override;
   void tick() noexcept override;
@@ -37,7 +41,9 @@ class Piano final : public Instrument {
   const PianoModel& model() const noexcept { return model_; }
 
  private:
-  /// Whose bend a key follows, and how far its strings are bent now.
+  using Block = std::array<float, kTickFrames>;
+
+  /// Whose bend, gain and pedals a key follows, and how far its strings are bent now.
   struct KeyPitch {
     int channel = 0;
     int transposition = 0;
@@ -49,8 +55,23 @@ class Piano final : public Instrument {
 
   double now_s() const noexcept { return static_cast<double>(ticks_) * kTickFrames / model_.rate_hz; }
 
+  static constexpr int side_of(int key) { return kPianoKeys + key; }
+  int bus_of(int key) const noexcept { return controls_->bus_of(pitches_[key].channel); }
+
+  /// A part that the pedal does not reach is another instrument, and does not sound these strings.
+  float resonance_share(int key) const noexcept {
+    const int channel = pitches_[key].channel;
+    return controls_->is_reached(Pedal::kSustain, channel) ? controls_->share(channel) : 0;
+  }
+
+  // In piano_mix.cpp.
+  void excite_strings(std::span<const int> ringing, int frames) noexcept;
+  void sum_strings(std::span<const int> ringing, int bus, int frames) noexcept;
+  void feed_resonance(int key, int frames) noexcept;
+  void play_low_knocks(std::span<const int> keys, float* left, float* right, int frames) noexcept;
+
   void warm_up() noexcept;
-  void play_strings(float* left, float* right, int frames) noexcept;
+  float lift_of(int key) const noexcept;
   float wanted_semitones(int key) const noexcept;
   bool bend_key(int key, float semitones) noexcept;
   bool follow_bend(int key) noexcept { return bend_key(key, wanted_semitones(key)); }
@@ -73,6 +94,9 @@ class Piano final : public Instrument {
   BlowBank blows_;
   ResonatorMix mix_;
   ReducedRateMix low_knocks_;
+  const ChannelControls* controls_ = &ChannelControls::neutral();
+  ChannelBuses buses_;
+  alignas(64) std::array<Block, kPianoKeys> scaled_forces_{};
   Random random_;
   std::array<KeyPitch, kPianoKeys> pitches_{};
   std::array<bool, kPianoKeys> knock_is_busy_{};

@@ -98,7 +98,9 @@ TEST_P(Parts, APedalHoldsTheOtherHandButNotAnotherInstrument) {
   };
   const auto [bass_with_hand, hand] = held_db(1);
   const auto [bass_with_flute, flute] = held_db(73);
-  EXPECT_LT(flute, hand - 40);
+  const Audio bass_alone = render(Performance().sustain(0, 127).note(0, 0.3, 48, 80));
+  EXPECT_LT(flute, hand - 30);
+  EXPECT_LT(flute, std::max(tone_db(bass_alone, key_hz(73), 1, 1.5) + 1, hand - 60));
   EXPECT_NEAR(bass_with_flute, bass_with_hand, 0.5);
 }
 
@@ -200,9 +202,37 @@ TEST_P(Parts, TheMixDoesNotDependOnTheBlockSize) {
             -100);
 }
 
-INSTANTIATE_TEST_SUITE_P(Instruments, Parts, testing::Values("textbook-guitar"), [](const auto& test) {
-  return std::string(test.param) == "textbook" ? "Piano" : "Guitar";
-});
+INSTANTIATE_TEST_SUITE_P(Instruments, Parts, testing::Values("textbook", "textbook-guitar"),
+                         [](const auto& test) {
+                           return std::string(test.param) == "textbook" ? "Piano" : "Guitar";
+                         });
+
+TEST(PianoParts, AChannelsGainScalesKnockNoiseAndResonanceAlike) {
+  const Preset preset = dry_preset("grand");
+  Performance chord;
+  chord.sustain(0, 127).note(0.1, 0.3, 48, 90).note(0.1, 0.3, 88, 90);
+  Audio whole = chord.render(preset, 1);
+  for (std::vector<float>& side : whole.channels)
+    for (float& sample : side) sample /= 4;
+  EXPECT_LT(difference_db(whole,
+                          Performance()
+                              .control(0, 7, 50)
+                              .sustain(0, 127)
+                              .note(0.1, 0.3, 48, 90)
+                              .note(0.1, 0.3, 88, 90)
+                              .render(preset, 1),
+                          0, 1),
+            -60);
+}
+
+TEST(PianoParts, AMutedPartIsNotHeardThroughTheOthersResonanceOrNoise) {
+  const Preset preset = dry_preset("grand", {"pedal_noise_db=off"});
+  Performance soft;
+  soft.sustain(0, 127).send(0, {0xB1, 7, 0}).press(0, 36, 1);
+  const double floor_db = level_db(soft.render(preset, 1), 0, 1);
+  EXPECT_LT(level_db(soft.send(0.1, {0x91, 72, 127}).send(0.4, {0x81, 72, 64}).render(preset, 1), 0, 1),
+            std::max(floor_db, -120.0) + 3);
+}
 
 TEST(Disklavier, TheContinuousPedalOverridesItsSwitchTwinButNotAnotherHands) {
   const Preset preset = dry_preset("textbook", {"pedal_noise_db=off"});
