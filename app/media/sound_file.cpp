@@ -8,6 +8,7 @@
 #include <cmath>
 #include <memory>
 
+#include "app/media/ffmpeg.h"
 #include "app/media/paths.h"
 #include "app/media/pending_file.h"
 #include "app/media/sound_writer.h"
@@ -31,7 +32,12 @@ Audio read_sound_file(const std::filesystem::path& path) {
   const auto refusal = [&](const std::string& cause) { return InputError(path.string() + ": " + cause); };
   require_readable_file(path);
   SF_INFO info{};
-  const std::unique_ptr<SNDFILE, int (*)(SNDFILE*)> file(sf_open(path.c_str(), SFM_READ, &info), sf_close);
+  TemporaryFile decoded(nullptr, std::fclose);
+  std::unique_ptr<SNDFILE, int (*)(SNDFILE*)> file(sf_open(path.c_str(), SFM_READ, &info), sf_close);
+  if (!file && has_ffmpeg_extension(path)) {
+    decoded = decode_with_ffmpeg(path, kMaxSoundFileSamples);
+    file.reset(sf_open_fd(fileno(decoded.get()), SFM_READ, &info, SF_FALSE));
+  }
   if (!file) throw refusal(fmt::format("not a sound file that can be read ({})", sf_strerror(nullptr)));
   if (info.samplerate < kLowestFileRateHz || info.samplerate > kHighestFileRateHz) {
     throw refusal(fmt::format("its sample rate of {} Hz is outside {} to {} Hz", info.samplerate,
@@ -76,7 +82,8 @@ bool has_sound_file_extension(const std::filesystem::path& path) {
   static constexpr std::array kExtensions = {".wav",  ".wave", ".flac", ".ogg",  ".oga",
                                              ".opus", ".mp3",  ".aif",  ".aiff", ".aifc",
                                              ".caf",  ".w64",  ".rf64", ".bwf",  ".au"};
-  return std::count(kExtensions.begin(), kExtensions.end(), lowercase_extension(path)) > 0;
+  return std::count(kExtensions.begin(), kExtensions.end(), lowercase_extension(path)) > 0 ||
+         has_ffmpeg_extension(path);
 }
 
 void write_sound_file(const std::filesystem::path& path, const Audio& audio, SampleFormat format) {

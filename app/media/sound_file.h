@@ -13,8 +13,8 @@ enum class Container { kWav, kFlac, kOgg, kMp3 };
 /// The most samples, over all channels, that are read from one file: 23 minutes of stereo at 96 kHz.
 inline constexpr std::size_t kMaxSoundFileSamples = std::size_t{1} << 28;
 
-/// Reads anything that libsndfile does. Throws InputError for a file that is unreadable, empty, too long, or
-/// holds NaN or infinity. A cut-off file gives what it holds.
+/// Reads anything that libsndfile does, and AAC and video through ffmpeg. Throws InputError for a file that
+/// is unreadable, empty, too long, or holds NaN or infinity. A cut-off file gives what it holds.
 Audio read_sound_file(const std::filesystem::path& path);
 
 /// From the header alone. Throws InputError.
