@@ -59,6 +59,6 @@ set(CPACK_DEBIAN_PROGRAM_DESCRIPTION
 set(CPACK_DEBIAN_DEV_PACKAGE_NAME aliquot-dev)
 set(CPACK_DEBIAN_DEV_PACKAGE_SECTION libdevel)
 set(CPACK_DEBIAN_DEV_PACKAGE_DEPENDS
-  "aliquot (= ${PROJECT_VERSION}), libhwy-dev, libeigen3-dev, libfmt-dev, libyaml-cpp-dev, libpng-dev")
+  "aliquot (= ${PROJECT_VERSION}), libhwy-dev, libeigen3-dev, libfmt-dev, libyaml-cpp-dev, libpng-dev, libpugixml-dev")
 set(CPACK_DEBIAN_DEV_DESCRIPTION "The engine and the preset compiler as a CMake package.")
 include(CPack)

@@ -7,7 +7,6 @@
 #include "app/media/sound_file.h"
 #include "design/base/input_error.h"
 #include "design/base/text_file.h"
-#include "design/calibration/input/find_notes.h"
 
 namespace aliquot {
 namespace {
@@ -58,7 +57,7 @@ Calibration run_calibration(const CalibrationJob& job) {
     return advance(listening_share + fitting_share * share, activity);
   };
 
-  const FoundNotes found = find_notes(job.inputs, sound_files, [&](double share) {
+  const FoundNotes found = find_notes(job.inputs, sound_files, job.choices, [&](double share) {
     return advance(listening_share * share, "Finding the notes");
   });
   tell(found.notices);

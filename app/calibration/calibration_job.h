@@ -6,6 +6,7 @@
 #include <vector>
 
 #include "design/calibration/calibrate.h"
+#include "design/calibration/input/find_notes.h"
 
 namespace aliquot {
 
@@ -24,6 +25,8 @@ struct CalibrationJob {
 
   /// Told each notice as soon as it is known, on the calling thread.
   std::function<void(const std::string&)> notice{};
+
+  NoteChoices choices{};
 };
 
 /// Writes the preset and then the report, each whole or not at all. Throws InputError, or

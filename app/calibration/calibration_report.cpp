@@ -52,7 +52,22 @@ void plot_keyboard(Report& report, const Calibration& calibration) {
   report.plot({"Tuning", keys, {"Cents from equal temperament"}, {tuning}});
   report.plot({"Inharmonicity", keys, {"B", true}, {inharmonicity}});
   report.plot({"Decay", keys, {"T60 (s)", true, 3}, decays});
-  report.plot({"Distance from the recordings", keys, {"dB"}, {errors}});
+  report.plot({"Distance from the recordings that it was fitted to", keys, {"dB"}, {errors}});
+}
+
+void tell_verdict(Report& report, const Calibration& calibration) {
+  const Verdict& verdict = calibration.verdict;
+  report.paragraph(fmt::format("From {}. {}", describe_takes(calibration), verdict.summary));
+  std::vector<TextRow> scores, advice;
+  for (const Verdict::Score& score : verdict.scores)
+    scores.push_back(
+        {score.material, fmt::format("{:.1f}", score.error_db), fmt::format("{:.1f}", score.base_error_db)});
+  if (!scores.empty()) {
+    report.table("Mean difference of the auditory spectrograms, in dB",
+                 {"Judged on", "This preset", "Its base"}, scores);
+  }
+  for (const std::string& line : verdict.advice) advice.push_back({line});
+  if (!advice.empty()) report.table("To come closer", {}, advice);
 }
 
 Clip make_clip(std::string caption, const Audio& audio, double from_s, double seconds, double lowest_hz) {
@@ -98,18 +113,16 @@ std::string calibration_report(const Calibration& calibration, std::span<const N
       const double lowest_hz = std::min(0.7 * key.frequency_hz, 100.0);
       clips[index].push_back(
           {make_clip(source.name, recording, take.onset_s, seconds, lowest_hz),
-           make_clip(fmt::format("Model at velocity {:.0f}, {:.1f} dB away", source.velocity, take.error_db),
-                     player.play(key.key, source.velocity, seconds), 0, seconds, lowest_hz)});
+           make_clip(
+               fmt::format("Model at velocity {:.0f}, fitted to {:.1f} dB", source.velocity, take.error_db),
+               player.play(key.key, source.velocity, seconds), 0, seconds, lowest_hz)});
       const std::lock_guard lock(progress_mutex);
       if (!progress(++done / takes)) throw CalibrationCancelled();
     }
   });
 
   Report report("Calibration of " + calibration.preset.name);
-  report.paragraph(
-      fmt::format("{}. The auditory spectrograms differ from the model's by {:.1f} "
-                  "dB on average.",
-                  describe_takes(calibration), mean_error_db(calibration)));
+  tell_verdict(report, calibration);
   if (!calibration.preset.credits.empty()) report.paragraph(calibration.preset.credits);
   std::vector<TextRow> notices;
   for (const std::string& notice : calibration.notices) notices.push_back({notice});

@@ -15,7 +15,7 @@ class CalibrateCommand : public Command {
   std::vector<Flag> flags() override {
     return {
         Flag{"INPUT", &inputs_,
-             "A folder of notes, an SFZ map, a notes.csv, or sound files of one or many notes"}
+             "A folder, a notes.csv, an .sfz, .sf2 or .dspreset, or sound files of one or many notes"}
             .required(),
         Flag{"--from", &job_.base, "The preset that supplies what the recordings cannot"}
             .shown_as("PRESET")
@@ -27,6 +27,12 @@ class CalibrateCommand : public Command {
             "FILE.csv"),
         Flag{"--noises", &job_.noises, "Sounds named release, damper, pedal_down and pedal_up"}.shown_as(
             "FOLDER"),
+        Flag{"--pitch", &a4_hz_, "Roughly where the instrument's A4 is, if far from 440"}
+            .shown_as("HZ")
+            .within(220, 880),
+        Flag{"--variant", &job_.choices.variant,
+             "A library's microphone, articulation or program, or 'all' (default: the plainest)"}
+            .shown_as("NAME"),
         Flag{"--name", &job_.name, "The preset's name (default: the output's)"}.shown_as("TEXT"),
         Flag{"--description", &job_.description, "A line about the instrument"}.shown_as("TEXT"),
         Flag{"--credits", &job_.credits, "Who made the recordings, and their licence"}.shown_as("TEXT")};
@@ -36,6 +42,7 @@ class CalibrateCommand : public Command {
     catch_interrupts();
     std::optional<ProgressLine> line;
     job_.inputs.assign(inputs_.begin(), inputs_.end());
+    job_.choices.a4_hz = a4_hz_.value_or(0);
     job_.progress = [&line](double share, const std::string& activity) {
       (line ? *line : line.emplace()).show(activity, share);
       return !was_interrupted();
@@ -47,8 +54,10 @@ class CalibrateCommand : public Command {
     try {
       const Calibration calibration = run_calibration(job_);
       line.reset();
-      fmt::print("Wrote {} from {}, which it matches within {:.1f} dB on average\n", job_.output.string(),
-                 describe_takes(calibration), mean_error_db(calibration));
+      fmt::print("Wrote {} from {}.\n{}\n", job_.output.string(), describe_takes(calibration),
+                 calibration.verdict.summary);
+      if (!calibration.verdict.advice.empty()) fmt::print("To come closer:\n");
+      for (const std::string& advice : calibration.verdict.advice) fmt::print("  {}\n", advice);
     } catch (const CalibrationCancelled&) {
       throw std::runtime_error("interrupted; nothing was written");
     }
@@ -56,6 +65,7 @@ class CalibrateCommand : public Command {
 
  private:
   std::vector<std::string> inputs_;
+  std::optional<double> a4_hz_;
   CalibrationJob job_;
 };
 

@@ -22,6 +22,11 @@ struct NoteSource {
   std::function<Audio()> load;
 
   bool is_pedalled = false;  ///< Pianos: the sustain pedal was down, so other strings ring in it.
+
+  /// How far the whole instrument is from A = 440 Hz, where that is too far for `key` to be the nearest.
+  double detuning_cents = 0;
+
+  bool is_cut_from_take = false;  ///< It ends at its release, and no editor has faded it.
 };
 
 }  // namespace aliquot

@@ -4,6 +4,7 @@
 #include <cmath>
 
 #include "design/calibration/fit/beat_fit.h"
+#include "design/calibration/measure/usual_decay.h"
 #include "design/math/statistics.h"
 #include "engine/core/decibels.h"
 
@@ -162,6 +163,13 @@ StringFit fit_string(std::span<const Take> takes, std::size_t leading_take, Part
 
 StringFit fit_string(std::span<const Take> takes, std::size_t leading_take, PartialSeries series,
                      const NoteDescription& usual, bool follows_image) {
+  return fit_string(takes, leading_take, std::move(series), usual, follows_image, {});
+}
+
+StringFit fit_string(std::span<const Take> takes, std::size_t leading_take, PartialSeries series,
+                     const NoteDescription& usual, bool follows_image,
+                     std::span<const NoteDescription> late_models) {
+  const UsualDecay late_decay(late_models);
   std::vector<NoteSpectrum> spectra;
   for (const Take& take : takes) spectra.emplace_back(take.audio, kTrackSpanS);
   StringFit result;
@@ -170,6 +178,7 @@ StringFit fit_string(std::span<const Take> takes, std::size_t leading_take, Part
   for (const FoundPartial& partial : series.partials) {
     envelopes.push_back(
         measure_envelope(takes, spectra, leading_take, series.first_hz, partial.frequency_hz));
+    if (!late_models.empty()) continue_envelope(envelopes.back(), late_decay.course_db(partial.frequency_hz));
     envelopes.back().follows_image = follows_image;
     strongest = std::max(strongest, envelopes.back().amplitude);
   }

@@ -30,4 +30,9 @@ StringFit fit_string(std::span<const Take> takes, std::size_t leading_take, Part
 StringFit fit_string(std::span<const Take> takes, std::size_t leading_take, PartialSeries series,
                      const NoteDescription& usual, bool follows_image);
 
+/// The same, with the notes whose decay to follow where the takes are too short to show their own.
+StringFit fit_string(std::span<const Take> takes, std::size_t leading_take, PartialSeries series,
+                     const NoteDescription& usual, bool follows_image,
+                     std::span<const NoteDescription> late_models);
+
 }  // namespace aliquot

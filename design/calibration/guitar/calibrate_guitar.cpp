@@ -9,6 +9,7 @@
 #include "design/base/parallel_for.h"
 #include "design/calibration/guitar/body_fit.h"
 #include "design/calibration/guitar/polarisation_fit.h"
+#include "design/calibration/notes/judge_notes.h"
 #include "design/calibration/notes/levels.h"
 #include "design/calibration/notes/refine_note.h"
 #include "design/calibration/notes/shared_steps.h"
@@ -100,6 +101,43 @@ GuitarNote refine_guitar_note(KeyAnalysis& key, int string, const Preset& preset
   return {refine_note(key, player, body), string};
 }
 
+void put_on_guitar(NoteDescription& note, const GuitarNote& usual) {
+  note.pan = usual.pan;
+  note.decay = without_dip(note.decay);
+  for (Partial& partial : note.partials)
+    partial.stray_cents = 0;  // A guitar's partials stray through its bridge.
+}
+
+/// `preset` has a note for each of `keys`, in their order.
+Verdict judge_guitar(const std::vector<KeyAnalysis>& keys, const std::vector<NoteSource>& sources,
+                     const Preset& preset, const Preset& base, const BoardResponse& body,
+                     CalibrationProgress& progress) {
+  const std::vector<GuitarNote>& notes = preset.guitar.notes;
+  const Bridge bridge = preset.bridge.value_or(Bridge{});
+  const Neck base_neck(base.guitar, base.bridge.value_or(Bridge{}));
+  const auto usual_note = [&](std::size_t i) { return base_neck.note_at(notes[i].string, notes[i].key); };
+  UnheardNotes unheard;
+  unheard.usual_note = usual_note;
+  unheard.compass = {.lowest_key = kStandardTuning[0], .highest_key = kStandardTuning.back() + 15};
+  unheard.of_base = [&](std::size_t i, double velocity, double seconds) {
+    return play_alone(base, usual_note(i), std::array{velocity}, seconds).front();
+  };
+  unheard.from_other_keys = [&](std::size_t i, double velocity, double seconds) {
+    Preset others = preset;
+    others.guitar.notes.erase(others.guitar.notes.begin() + static_cast<std::ptrdiff_t>(i));
+    const GuitarNote note = Neck(others.guitar, bridge).note_at(notes[i].string, notes[i].key);
+    return play_alone(others, note, std::array{velocity}, seconds).front();
+  };
+  unheard.from_other_takes = [&](std::size_t i, KeyAnalysis& rest, double velocity, double seconds) {
+    put_on_guitar(rest.note, usual_note(i));
+    rest.note = split_polarisations(preset.guitar, bridge, {rest.note, notes[i].string});
+    return play_alone(preset, refine_guitar_note(rest, notes[i].string, preset, body), std::array{velocity},
+                      seconds)
+        .front();
+  };
+  return judge_notes(keys, sources, unheard, progress);
+}
+
 /// The preset with no voicing but the notes of its open strings, as recorded.
 Preset unvoiced(Preset preset) {
   forget_voicing(preset.voicing, [](Parameter id) {
@@ -131,10 +169,7 @@ Calibration calibrate_guitar(const std::vector<NoteSource>& sources, const Prese
   std::vector<GuitarNote>& notes = preset.guitar.notes;
   notes.clear();
   for (std::size_t i = 0; i < keys.size(); ++i) {
-    keys[i].note.pan = usual.note_at(recorded.strings[i], keys[i].note.key).pan;
-    keys[i].note.decay = without_dip(keys[i].note.decay);
-    for (Partial& partial : keys[i].note.partials)
-      partial.stray_cents = 0;  // A guitar's partials stray through its bridge.
+    put_on_guitar(keys[i].note, usual.note_at(recorded.strings[i], keys[i].note.key));
     notes.push_back({keys[i].note, recorded.strings[i]});
   }
   preset.second_body.reset();
@@ -169,6 +204,7 @@ Calibration calibrate_guitar(const std::vector<NoteSource>& sources, const Prese
     for (TakeAnalysis& take : keys[i].takes) take.gain_db += shortfall_db;
   }
   for (const KeyAnalysis& key : keys) result.keys.push_back(key.summary());
+  result.verdict = judge_guitar(keys, sources, preset, plain_base, body, progress);
   preset.tuning = base.tuning;
   progress.advance(1, "done");
   return result;

@@ -4,31 +4,25 @@
 
 #include <algorithm>
 #include <cmath>
-#include <memory>
+#include <map>
 #include <mutex>
 #include <set>
 
 #include "design/base/input_error.h"
 #include "design/base/key_names.h"
+#include "design/base/mapped_path.h"
 #include "design/base/parallel_for.h"
 #include "design/base/text_file.h"
-#include "design/calibration/input/heard_note.h"
-#include "design/calibration/input/onsets.h"
+#include "design/calibration/input/decent_sampler.h"
+#include "design/calibration/input/listen.h"
 #include "design/calibration/input/sfz.h"
-#include "design/math/response.h"
+#include "design/calibration/input/soundfont.h"
+#include "design/calibration/input/variants.h"
 
 namespace aliquot {
 namespace {
 
 namespace fs = std::filesystem;
-
-constexpr double kShortestNoteS = 0.15, kLongestNoteS = 40;
-
-// A series that explains less of the spectrum is a chord, a knock or a voice.
-constexpr double kLeastScore = 0.3;
-
-// Beside a take's loudest note, anything softer than this is a stray sound.
-constexpr double kTakeRangeDb = 42, kNamedFileRangeDb = 18;
 
 std::string extension_of(const fs::path& path) { return to_lower(path.extension().string()); }
 
@@ -51,14 +45,56 @@ std::vector<fs::path> files_under(const fs::path& folder) {
   return files;
 }
 
+/// A part of a larger map may use a variable that another part defines. Its samples are then looked for by
+/// the rest of their paths, under the map's folder and then under the one above.
+void find_undefined_paths(std::vector<ListedFile>& files, const fs::path& map) {
+  const auto is_lost = [](const ListedFile& file) {
+    return file.path.string().find('$') != std::string::npos && !is_there(file.path);
+  };
+  const fs::path folder = fs::absolute(map).parent_path();
+  for (const fs::path& root : {folder, folder.parent_path()}) {
+    if (std::ranges::none_of(files, is_lost)) return;
+    std::vector<fs::path> near;
+    try {
+      near = files_under(root);
+    } catch (const InputError&) {
+      return;  // Each lost sample is named when it is skipped.
+    }
+    std::multimap<std::string, fs::path> by_name;
+    for (const fs::path& path : near) by_name.emplace(to_lower(path.filename().string()), path);
+    for (ListedFile& file : files) {
+      if (!is_lost(file)) continue;
+      const std::string path = to_lower(file.path.string());
+      const std::size_t slash = path.find('/', path.rfind('$'));
+      if (slash == std::string::npos) continue;
+      const auto [first, last] = by_name.equal_range(to_lower(file.path.filename().string()));
+      const auto found = std::find_if(first, last, [&](const auto& entry) {
+        return to_lower(entry.second.string()).ends_with(path.substr(slash));
+      });
+      if (found != last) file.path = found->second;
+    }
+  }
+}
+
+std::vector<ListedFile> list_map(const fs::path& map) {
+  const auto read_text = [](const fs::path& file) { return read_text_file(file, kMostSfzBytes); };
+  const std::string extension = extension_of(map);
+  if (extension == ".sf2" || extension == ".sf3") return list_from_soundfont(map);
+  std::vector<ListedFile> files =
+      extension == ".sfz" ? list_sfz_variants(map, read_text) : list_from_decent_sampler(map, read_text(map));
+  find_undefined_paths(files, map);
+  for (ListedFile& file : files) name_variant(file, map.parent_path());
+  return files;
+}
+
 std::vector<ListedFile> list_input(const fs::path& input, const SoundFiles& sound_files,
                                    std::vector<std::string>& notices) {
   std::error_code error;
   if (!fs::exists(input, error)) throw InputError(input.string() + " does not exist");
   if (!fs::is_directory(input, error)) {
     const std::string extension = extension_of(input);
-    if (extension == ".sfz")
-      return list_from_sfz(input, [](const fs::path& file) { return read_text_file(file, kMostSfzBytes); });
+    if (is_library_map(input)) return list_map(input);
+    if (extension == ".dslibrary") throw InputError(input.string() + " is a zip archive: unpack it first");
     if (extension == ".csv" || extension == ".tsv")
       return list_from_table(Table::read(input, kFileColumn), input.parent_path());
     return {list_by_name(input)};
@@ -69,146 +105,59 @@ std::vector<ListedFile> list_input(const fs::path& input, const SoundFiles& soun
     const bool is_on_top = fs::equivalent(file.parent_path(), input, error);
     if (is_on_top && to_lower(file.filename().string()) == "notes.csv")
       return list_input(file, sound_files, notices);
-    if (is_on_top && extension_of(file) == ".sfz") maps.push_back(file);
-    if (sound_files.has_extension(file) ||
-        std::ranges::count(std::array{".m4a", ".aac", ".amr", ".wma"}, extension_of(file)) > 0) {
-      sounds.push_back(list_by_name(file));
-    }
+    if (is_on_top && is_library_map(file)) maps.push_back(file);
+    if (sound_files.has_extension(file)) name_variant(sounds.emplace_back(list_by_name(file)), input);
   }
+  // Libraries often come with the same map for several players.
+  if (std::ranges::count(maps, ".sfz", extension_of) == 1)
+    std::erase_if(maps, [](const fs::path& map) { return extension_of(map) != ".sfz"; });
+  if (maps.size() > 1 && sounds.empty())
+    throw InputError(fmt::format("{} holds {} maps; name one of them", input.string(), maps.size()));
   if (maps.size() != 1) return sounds;
   notices.push_back("going by the map " + maps[0].filename().string());
   return list_input(maps[0], sound_files, notices);
 }
 
-Audio cut(const Audio& audio, std::size_t first_frame, std::size_t end_frame) {
-  end_frame = std::min(end_frame, audio.frames());
-  Audio part{audio.rate_hz, {}};
-  for (const auto& channel : audio.channels)
-    part.channels.emplace_back(channel.data() + std::min(first_frame, end_frame), channel.data() + end_frame);
-  return part;
-}
-
-struct Event {
-  Onset onset;
-  std::size_t first_frame, end_frame;
-  std::vector<PitchCandidate> pitches;
-};
-
-/// A string that was struck or plucked does, and hum does not.
-bool dies_away(const Audio& audio, std::size_t first_frame, std::size_t end_frame) {
-  double early = 0, late = 0;
-  for (const auto& channel : audio.channels) {
-    for (std::size_t n = 0; n < (end_frame - first_frame) / 3; ++n) {
-      early += channel[first_frame + n] * channel[first_frame + n];
-      late += channel[end_frame - 1 - n] * channel[end_frame - 1 - n];
-    }
-  }
-  return power_db(early) > power_db(late) + 1;
-}
-
-/// A squeak or a rattle is far softer than the notes on both sides of it, and seldom as clear.
-std::vector<Event> without_strays(const std::vector<Event>& events) {
-  constexpr double kStrayDb = 28, kUnclearStrayDb = 15, kClearScore = 0.45;
-  std::vector<Event> kept;
-  for (std::size_t i = 0; i < events.size(); ++i) {
-    double around_db = kept.empty() ? HUGE_VAL : kept.back().onset.level_db;
-    if (i + 1 < events.size() && (kept.empty() || events[i + 1].pitches[0].score > kClearScore)) {
-      around_db = std::min(around_db, events[i + 1].onset.level_db);
-    }
-    const double range_db = events[i].pitches[0].score > kClearScore ? kStrayDb : kUnclearStrayDb;
-    if (std::isinf(around_db) || events[i].onset.level_db > around_db - range_db) kept.push_back(events[i]);
-  }
-  return kept;
-}
-
-/// The notes in a sound, each with the stretch that no other sound disturbs.
-std::vector<Event> find_events(const Audio& audio, const ListedFile& file) {
-  const auto to_frames = [&audio](double seconds) {
-    return static_cast<std::size_t>(seconds * audio.rate_hz);
+/// A map's library keeps odd sounds on spare keys, far from their own pitch.
+void drop_spare_keys(std::vector<HeardNote>& notes, std::vector<std::string>& notices) {
+  constexpr int kFarKeys = 14;
+  const auto miss = [](const HeardNote& note) {
+    return note.is_mapped && !note.hints.keys.empty() ? std::abs(note.source.key - note.hints.keys.back())
+                                                      : -1;
   };
-  std::vector<Onset> onsets = find_onsets(audio);
-  if (onsets.empty()) throw InputError("it is silent");
-  const Onset loudest = std::ranges::max(onsets, {}, &Onset::level_db);
-  if (file.is_mapped)
-    return {{loudest, 0, audio.frames(), find_pitches(audio, loudest.frame, audio.frames())}};
-
-  const double range_db = file.hints.keys.empty() ? kTakeRangeDb : kNamedFileRangeDb;
-  std::erase_if(onsets, [&](const Onset& onset) { return onset.level_db < loudest.level_db - kTakeRangeDb; });
-  std::vector<Event> events;
-  for (std::size_t i = 0; i < onsets.size(); ++i) {
-    const std::size_t frame = onsets[i].frame,
-                      next = i + 1 < onsets.size() ? onsets[i + 1].frame : audio.frames();
-    if (next - frame < to_frames(kShortestNoteS) || onsets[i].level_db < loudest.level_db - range_db)
-      continue;
-    std::vector<PitchCandidate> pitches = find_pitches(audio, frame, next);
-    if (pitches.empty() || pitches[0].score < kLeastScore || !dies_away(audio, frame, next)) continue;
-    // The first note keeps some lead-in, which shows the noise; before the others, the last note rings.
-    const std::size_t lead_in = std::min(
-        frame,
-        to_frames(i == 0 || (events.empty() && frame - onsets[i - 1].frame > to_frames(1)) ? 0.4 : 0.02));
-    events.push_back(
-        {onsets[i], frame - lead_in, std::min(next, frame + to_frames(kLongestNoteS)), std::move(pitches)});
-  }
-  if (events.empty()) throw InputError("no single note with a clear pitch is in it");
-  return without_strays(events);
-}
-
-std::vector<HeardNote> listen(const ListedFile& file, const SoundFiles& sound_files,
-                              std::vector<std::string>& notices) {
-  if (file.hints.noise) throw InputError("its name says that it is a noise of the action");
-  const auto load_part = [read = sound_files.read, path = file.path](std::size_t first_frame,
-                                                                     std::size_t end_frame) {
-    return cut(read(path), first_frame, end_frame);
-  };
-  const Audio audio = load_part(file.first_frame, file.end_frame > 0 ? file.end_frame : SIZE_MAX);
-  if (audio.rate_hz < 8000) throw InputError("its sample rate is under 8000 Hz");
-  if (audio.seconds() < kShortestNoteS)
-    throw InputError(fmt::format("it is only {:.0f} ms long", 1000 * audio.seconds()));
-  const std::string name = file.path.filename().string();
-  const std::vector<Event> events = find_events(audio, file);
-  if (events[0].pitches.empty() && file.hints.keys.empty()) throw InputError("it has no clear pitch");
-  if (const std::size_t clipped = count_clipped_samples(audio); clipped > 20)
-    notices.push_back(fmt::format("{} is clipped ({} samples)", name, clipped));
-
-  std::vector<HeardNote> notes;
-  for (const Event& event : events) {
-    HeardNote& note = notes.emplace_back();
-    note.hints = file.hints;
-    note.source.is_pedalled = file.hints.is_pedalled;
-    note.pitches = event.pitches;
-    note.level_db = event.onset.level_db;
-    if (events.size() == 1) {
-      note.source.name = name;
-      note.source.load = [load_part, first = file.first_frame + event.first_frame,
-                          end = file.first_frame + event.end_frame] { return load_part(first, end); };
-      continue;
-    }
-    // Decoding a long take again for each note would make the time grow with the square of their number.
-    const auto part = std::make_shared<const Audio>(
-        cut(audio, event.first_frame, find_release(audio, event.onset.frame, event.end_frame)));
-    note.source.name =
-        fmt::format("{} at {:.1f} s", name, static_cast<double>(event.onset.frame) / audio.rate_hz);
-    note.source.load = [part] { return *part; };
-    note.hints.keys.clear();
-    note.hints.fret = -1;
-  }
-  if (events.size() > 1) notices.push_back(fmt::format("{} holds {} notes", name, events.size()));
-  return notes;
+  const auto as_mapped = std::ranges::count(notes, 0, miss);
+  if (2 * as_mapped <= std::ssize(notes)) return;
+  std::erase_if(notes, [&](const HeardNote& note) {
+    if (miss(note) < kFarKeys) return false;
+    notices.push_back(
+        fmt::format("skipped {}: it is nothing like the key that its map gives it", note.source.name));
+    return true;
+  });
 }
 
 }  // namespace
 
+bool is_library_map(const fs::path& path) {
+  return std::ranges::count(std::array{".sfz", ".dspreset", ".sf2", ".sf3"}, extension_of(path)) > 0;
+}
+
 FoundNotes find_notes(const std::vector<fs::path>& inputs, const SoundFiles& sound_files,
                       const std::function<bool(double)>& progress) {
+  return find_notes(inputs, sound_files, NoteChoices{}, progress);
+}
+
+FoundNotes find_notes(const std::vector<fs::path>& inputs, const SoundFiles& sound_files,
+                      const NoteChoices& choices, const std::function<bool(double)>& progress) {
   FoundNotes found;
   std::vector<ListedFile> files;
-  std::set<std::pair<fs::path, std::size_t>> seen;
   for (const fs::path& input : inputs) {
-    for (ListedFile& file : list_input(input, sound_files, found.notices)) {
-      if (seen.emplace(file.path.lexically_normal(), file.first_frame).second)
-        files.push_back(std::move(file));
-    }
+    std::ranges::move(list_input(input, sound_files, found.notices), std::back_inserter(files));
   }
+  choose_variant(files, choices.variant, found.notices);
+  std::set<std::pair<fs::path, std::size_t>> seen;
+  std::erase_if(files, [&](const ListedFile& file) {
+    return !seen.emplace(file.path.lexically_normal(), file.first_frame).second;
+  });
 
   std::vector<std::vector<HeardNote>> heard(files.size());
   std::vector<std::vector<std::string>> notices(files.size());
@@ -216,7 +165,7 @@ FoundNotes find_notes(const std::vector<fs::path>& inputs, const SoundFiles& sou
   double done = 0;
   parallel_for(files.size(), [&](std::size_t i) {
     try {
-      heard[i] = listen(files[i], sound_files, notices[i]);
+      heard[i] = listen_to_file(files[i], sound_files.read, notices[i]);
     } catch (const InputError& error) {
       notices[i].push_back(fmt::format("skipped {}: {}", files[i].path.filename().string(), error.what()));
     }
@@ -236,7 +185,9 @@ FoundNotes find_notes(const std::vector<fs::path>& inputs, const SoundFiles& sou
       message += "\n  " + notice;
     throw InputError(message);
   }
-  settle_keys(notes, found.notices);
+  steady_single_notes(notes, found.notices);
+  settle_keys(notes, choices.a4_hz, found.notices);
+  drop_spare_keys(notes, found.notices);
   settle_velocities(notes, found.notices);
   for (HeardNote& note : notes) found.sources.push_back(std::move(note.source));
   std::ranges::stable_sort(found.sources, {},

@@ -20,10 +20,21 @@ struct FoundNotes {
   std::vector<std::string> notices;  ///< Skipped files with their reasons, and names that were wrong.
 };
 
-/// Finds the notes in folders, SFZ maps, tables of notes and sound files. A file may hold many notes.
+/// What the user may state about the recordings.
+struct NoteChoices {
+  double a4_hz = 0;  ///< Roughly, for an instrument far from 440 Hz. With 0 the notes and their names tell.
+  std::string variant{};  ///< Of a library that holds each note several times. Empty takes the plainest.
+};
+
+/// Whether the extension is that of an SFZ map, a DecentSampler preset or a SoundFont.
+bool is_library_map(const std::filesystem::path& path);
+
+/// Finds the notes in folders, libraries' maps, tables of notes and sound files. A file may hold many notes.
 /// `progress` is as in CalibrationOptions. Throws InputError if there is no note, or a map is faulty.
 FoundNotes find_notes(const std::vector<std::filesystem::path>& inputs, const SoundFiles& sound_files,
                       const std::function<bool(double)>& progress = {});
+FoundNotes find_notes(const std::vector<std::filesystem::path>& inputs, const SoundFiles& sound_files,
+                      const NoteChoices& choices, const std::function<bool(double)>& progress);
 
 /// Sorts a folder's files by their names. Throws InputError if none is a noise.
 NoiseSources find_noises(const std::filesystem::path& folder, const SoundFiles& sound_files);

@@ -6,6 +6,7 @@
 #include <cmath>
 #include <complex>
 #include <map>
+#include <utility>
 
 #include "design/base/text_file.h"
 #include "design/instrument/guitar_description.h"
@@ -19,20 +20,27 @@ namespace {
 // explains all of its partials too, so it must come closer.
 constexpr double kPlausibleShare = 0.5, kPlausibleShareBelow = 0.85;
 
+// A soft note of the top octave may be fainter than the undamped strings below it, which its knock wakes.
+constexpr int kLowestFaintKey = 97;
+constexpr double kPlausibleShareOfFaint = 0.2;
+
 /// How far a piano tuner stretches a key from equal temperament, in semitones, as a rough average.
 double usual_stretch(double pitch) {
   return pitch > 69 ? 0.4 * std::pow((pitch - 69) / 39, 3) : -0.2 * std::pow((69 - pitch) / 48, 3);
 }
 
-/// How sharp the whole instrument is, from -0.5 to 0.5 semitones. Old instruments sink, so a tie is flat.
-double overall_tuning(std::span<const HeardNote> notes) {
+/// How sharp the whole instrument is in semitones, within a quarter tone of `stated`. With nothing stated it
+/// may be further flat than sharp, since old instruments sink.
+double overall_tuning(std::span<const HeardNote> notes, std::optional<double> stated) {
+  constexpr double kSharpest = 0.33;
   std::complex<double> sum = 0.5;
   for (const HeardNote& note : notes) {
-    if (!note.pitches.empty())
-      sum += std::polar(1.0, kTwoPi * (note.pitches[0].pitch - usual_stretch(note.pitches[0].pitch)));
+    if (note.pitches.empty()) continue;
+    const double pitch = note.pitches[0].pitch;
+    sum += std::polar(1.0, kTwoPi * (pitch - usual_stretch(pitch) - stated.value_or(0)));
   }
   const double semitones = std::arg(sum) / kTwoPi;
-  return semitones > 0.42 ? semitones - 1 : semitones;
+  return stated ? *stated + semitones : semitones > kSharpest ? semitones - 1 : semitones;
 }
 
 int nearest_key(double pitch, double tuning) {
@@ -44,10 +52,25 @@ bool may_be(const HeardNote& note, int key, double tuning) {
   // The last keys at each end are the hardest to tune.
   const double reach = 0.7 + std::abs(usual_stretch(key));
   return note.pitches.empty() || std::ranges::any_of(note.pitches, [&](const PitchCandidate& candidate) {
-           const double share =
-               candidate.pitch < note.pitches[0].pitch - 6 ? kPlausibleShareBelow : kPlausibleShare;
+           const double share = candidate.pitch < note.pitches[0].pitch - 6 ? kPlausibleShareBelow
+                                : key >= kLowestFaintKey && candidate.pitch > note.pitches[0].pitch + 2
+                                    ? kPlausibleShareOfFaint
+                                    : kPlausibleShare;
            return candidate.score > share * note.pitches[0].score &&
                   std::abs(candidate.pitch - tuning - usual_stretch(key) - key) < reach;
+         });
+}
+
+/// Within a name's wide reach at the ends of the keyboard, a note may still be its neighbour's. It is if it
+/// has the very pitch of a note that is rightly named for that key.
+bool is_neighbours(const HeardNote& note, int key, std::span<const HeardNote> notes, int shift,
+                   double tuning) {
+  constexpr double kSamePitch = 0.25;
+  if (note.pitches.empty()) return false;
+  const int sounded = nearest_key(note.pitches[0].pitch, tuning);
+  return std::abs(sounded - key) == 1 && std::ranges::any_of(notes, [&](const HeardNote& other) {
+           return !other.pitches.empty() && std::ranges::count(other.hints.keys, sounded - shift) > 0 &&
+                  std::abs(other.pitches[0].pitch - note.pitches[0].pitch) < kSamePitch;
          });
 }
 
@@ -113,18 +136,34 @@ double loudness_velocity(const HeardNote& note, std::span<const HeardNote> notes
 }  // namespace
 
 void settle_keys(std::span<HeardNote> notes, std::vector<std::string>& notices) {
-  const double tuning = overall_tuning(notes);
-  const int shift = common_shift(notes, tuning);
+  settle_keys(notes, 0, notices);
+}
+
+void settle_keys(std::span<HeardNote> notes, double a4_hz, std::vector<std::string>& notices) {
+  constexpr double kUsualTuningReach = 0.3;
+  double tuning =
+      overall_tuning(notes, a4_hz > 0 ? std::optional(12 * std::log2(a4_hz / 440)) : std::nullopt);
+  int shift = common_shift(notes, tuning);
+  // Nobody misnames every note by a semitone: the instrument is tuned so.
+  if (std::abs(shift) == 1 && a4_hz <= 0) tuning += std::exchange(shift, 0);
+  const bool is_detuned = std::abs(tuning) > kUsualTuningReach;
+  if (is_detuned && a4_hz <= 0) {
+    notices.push_back(fmt::format(
+        "the instrument seems to be {:.0f} cents {}, with A4 at {:.0f} Hz; --pitch states another",
+        100 * std::abs(tuning), tuning < 0 ? "flat" : "sharp", 440 * std::exp2(tuning / 12)));
+  }
   if (shift != 0) {
     notices.push_back(fmt::format("the notes sound {} {} than they are named; going by the sound",
                                   std::abs(shift) == 12 ? "an octave" : counted(std::abs(shift), "semitone"),
                                   shift > 0 ? "higher" : "lower"));
   }
   for (HeardNote& note : notes) {
+    note.source.detuning_cents = is_detuned ? 100 * tuning : 0;
     note.source.string = note.hints.string;
     note.source.fret = note.hints.fret;
-    const auto named =
-        std::ranges::find_if(note.hints.keys, [&](int key) { return may_be(note, key + shift, tuning); });
+    const auto named = std::ranges::find_if(note.hints.keys, [&](int key) {
+      return may_be(note, key + shift, tuning) && !is_neighbours(note, key + shift, notes, shift, tuning);
+    });
     if (named != note.hints.keys.end()) {
       note.source.key = std::clamp(*named + shift, 0, kMidiKeys - 1);
       continue;

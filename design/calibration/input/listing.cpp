@@ -27,6 +27,11 @@ int whole_number(const Table& table, std::size_t row, std::size_t column, int le
 
 ListedFile list_by_name(const fs::path& path) { return {path, read_name(path.stem().string())}; }
 
+void set_velocity_range(ListedFile& file, double low, double high) {
+  // Hardly anyone plays under 20, so a softest layer was not recorded for that.
+  if (low > 1 || high < 127) file.hints.velocity = std::clamp((std::max(low, 20.0) + high) / 2, 1.0, 127.0);
+}
+
 std::vector<ListedFile> list_from_table(const Table& table, const fs::path& folder) {
   if (table.size() > kMostListedFiles)
     throw InputError(fmt::format("{} lists over {} files", table.source(), kMostListedFiles));

@@ -59,14 +59,21 @@ std::optional<NoiseKind> noise_kind(std::string_view word, std::string_view next
 
 std::optional<double> parse_dynamic(std::string_view text) {
   constexpr std::pair<std::string_view, double> kDynamics[] = {
-      {"ppp", 20},   {"pp", 34},    {"p", 48},     {"mp", 64},    {"mf", 80},  {"f", 96},
-      {"ff", 112},   {"fff", 124},  {"soft", 45},  {"quiet", 45}, {"med", 80}, {"medium", 80},
-      {"hard", 110}, {"loud", 110}, {"forte", 96}, {"vl", 55},    {"vm", 80},  {"vh", 105}};
+      {"ppp", 20},        {"pp", 34},        {"p", 48},     {"mp", 64},         {"mf", 80},
+      {"f", 96},          {"ff", 112},       {"fff", 124},  {"soft", 45},       {"quiet", 45},
+      {"med", 80},        {"medium", 80},    {"hard", 110}, {"loud", 110},      {"forte", 96},
+      {"vl", 55},         {"vm", 80},        {"vh", 105},   {"pianissimo", 34}, {"fortissimo", 112},
+      {"mezzoforte", 80}, {"mezzopiano", 64}};
   const std::string word = to_lower(trim(text));
   for (const auto& [name, velocity] : kDynamics) {
     if (word == name) return velocity;
   }
   return {};
+}
+
+std::vector<std::string> words_of_name(std::string_view stem) {
+  std::vector<int> keys;
+  return split_name(stem, keys);
 }
 
 NameHints read_name(std::string_view stem) {

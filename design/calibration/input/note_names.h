@@ -1,6 +1,7 @@
 #pragma once
 
 #include <optional>
+#include <string>
 #include <string_view>
 #include <vector>
 
@@ -23,5 +24,8 @@ struct NameHints {
 
 /// `stem` has no folder and no extension.
 NameHints read_name(std::string_view stem);
+
+/// Its runs of letters and of digits in lower case, split also where a capital starts a word.
+std::vector<std::string> words_of_name(std::string_view stem);
 
 }  // namespace aliquot

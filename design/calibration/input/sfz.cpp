@@ -6,12 +6,13 @@
 #include <array>
 #include <map>
 #include <set>
+#include <tuple>
 #include <utility>
 
 #include "design/base/input_error.h"
-#include "design/base/key_names.h"
 #include "design/base/mapped_path.h"
 #include "design/base/text_file.h"
+#include "design/calibration/input/sfz_region.h"
 
 namespace aliquot {
 namespace {
@@ -54,15 +55,6 @@ std::size_t value_length(std::string_view text) {
   }
   return text.size();
 }
-
-/// The opcodes that matter here.
-struct Region {
-  std::string sample{};
-  std::optional<int> centre_key{}, low_key{}, high_key{};
-  int low_velocity = 0, high_velocity = 127;
-  std::size_t offset = 0, end = 0;
-  bool is_attack = true, needs_controller = false, needs_pedal = false, is_mute = false;
-};
 
 class SfzParser {
  public:
@@ -160,74 +152,31 @@ class SfzParser {
              : header == "region" ? kRegion
                                   : kOther;
     for (int level = level_; level <= kRegion; ++level)
-      scopes_[level] = level == kGlobal ? Region() : scopes_[level - 1];
-  }
-
-  long long integer(std::string_view opcode, std::string_view value, double least, double most) const {
-    const auto number = parse_number(value);
-    if (!number || *number < least || *number > most)
-      fail(fmt::format("{}={} must be a number from {:.0f} to {:.0f}", opcode, value, least, most));
-    return static_cast<long long>(*number);
-  }
-
-  int key(std::string_view opcode, std::string_view value) const {
-    const auto named = value == "-1" ? -1 : parse_key(value);
-    if (!named) fail(fmt::format("{}={} is not a key", opcode, value));
-    return *named;
+      scopes_[level] = level == kGlobal ? SfzRegion() : scopes_[level - 1];
   }
 
   void set(std::string_view opcode, std::string value) {
-    // Only paths may hold blanks; after any other value, the rest is stray text.
-    if (opcode != "sample" && opcode != "default_path")
+    // Only paths and labels may hold blanks; after any other value, the rest is stray text.
+    if (opcode != "sample" && opcode != "default_path" && opcode != "sw_label")
       value = to_lower(value.substr(0, value.find_first_of(" \t")));
     if (opcode == "default_path") default_path_ = value;
-    for (int level = level_; level <= kRegion; ++level) set(scopes_[level], opcode, value);
-  }
-
-  void set(Region& region, std::string_view opcode, const std::string& value) const {
-    if (opcode == "sample") region.sample = value.starts_with('*') ? "" : value;
-    if (opcode == "key") region.centre_key = region.low_key = region.high_key = key(opcode, value);
-    if (opcode == "lokey") region.low_key = key(opcode, value);
-    if (opcode == "hikey") region.high_key = key(opcode, value);
-    if (opcode == "pitch_keycenter" && value != "sample") region.centre_key = key(opcode, value);
-    if (opcode == "lovel") region.low_velocity = static_cast<int>(integer(opcode, value, 0, 128));
-    if (opcode == "hivel") region.high_velocity = static_cast<int>(integer(opcode, value, 0, 128));
-    if (opcode == "offset") region.offset = integer(opcode, value, 0, 0x1p32);
-    if (opcode == "end") {
-      const long long last = integer(opcode, value, -1, 0x1p32);
-      region.is_mute = last <= 0;
-      region.end = last + 1;
+    try {
+      controllers_.set(opcode, value);
+      for (int level = level_; level <= kRegion; ++level) scopes_[level].set(opcode, value);
+    } catch (const InputError& error) {
+      fail(error.what());
     }
-    if (opcode == "trigger") region.is_attack = !value.starts_with("release") && value != "legato";
-    if (opcode.starts_with("on_locc") || opcode.starts_with("start_locc")) region.needs_controller = true;
-    if (opcode == "locc64") region.needs_pedal = integer(opcode, value, 0, 128) > 0;
   }
 
   void close_region() {
-    const Region& region = scopes_[kRegion];
-    if (level_ != kRegion || region.sample.empty() || !region.is_attack || region.needs_controller ||
-        region.needs_pedal || region.is_mute || region.high_key == -1) {
-      return;
-    }
+    const SfzRegion& region = scopes_[kRegion];
+    if (level_ != kRegion || !region.is_note()) return;
     spend(default_path_.size() + region.sample.size());
-    if (!seen_.emplace(default_path_ + region.sample, region.offset).second) return;
+    ListedFile file =
+        region.listed(resolve_mapped_path(folder_, default_path_ + region.sample), controllers_);
+    if (!seen_.emplace(default_path_ + region.sample, region.offset, file.variant).second) return;
     if (files_.size() == kMostListedFiles) fail(fmt::format("over {} samples", kMostListedFiles));
-    ListedFile& file =
-        files_.emplace_back(list_by_name(resolve_mapped_path(folder_, default_path_ + region.sample)));
-    file.is_mapped = true;
-    file.hints.noise.reset();
-    file.first_frame = region.offset;
-    file.end_frame = region.end;
-    if (const auto centre = region.centre_key                   ? region.centre_key
-                            : region.low_key == region.high_key ? region.low_key
-                                                                : std::nullopt) {
-      file.hints.keys = {*centre};
-    }
-    if (region.low_velocity > 1 || region.high_velocity < 127) {
-      // Hardly anyone plays under 20, so a softest layer was not recorded for that.
-      file.hints.velocity =
-          std::clamp((std::max(region.low_velocity, 20) + region.high_velocity) / 2.0, 1.0, 127.0);
-    }
+    files_.push_back(std::move(file));
   }
 
   std::filesystem::path folder_;
@@ -237,15 +186,22 @@ class SfzParser {
   std::size_t bytes_ = 0;
   std::map<std::string, std::string, std::less<>> defines_;
   Level level_ = kOther;
-  std::array<Region, kRegion + 1> scopes_{};
-  std::set<std::pair<std::string, std::size_t>> seen_;
+  SfzControllers controllers_;
+  std::array<SfzRegion, kRegion + 1> scopes_{};
+  std::set<std::tuple<std::string, std::size_t, std::string>> seen_;
   std::vector<ListedFile> files_;
 };
 
 }  // namespace
 
-std::vector<ListedFile> list_from_sfz(const std::filesystem::path& file, const TextReader& read_text) {
+std::vector<ListedFile> list_sfz_variants(const std::filesystem::path& file, const TextReader& read_text) {
   return SfzParser(file.parent_path(), read_text).parse(file);
+}
+
+std::vector<ListedFile> list_from_sfz(const std::filesystem::path& file, const TextReader& read_text) {
+  std::vector<ListedFile> files = list_sfz_variants(file, read_text);
+  std::erase_if(files, [](const ListedFile& listed) { return listed.is_switched_off; });
+  return files;
 }
 
 }  // namespace aliquot

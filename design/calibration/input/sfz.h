@@ -12,8 +12,11 @@ inline constexpr std::size_t kMostSfzBytes = std::size_t{32} << 20;  ///< With i
 
 using TextReader = std::function<std::string(const std::filesystem::path&)>;
 
-/// The samples that an SFZ map plays when a key goes down with no pedal held, each once. `read_text`
-/// supplies the map and whatever it includes. Throws InputError.
+/// The samples that an SFZ map can play when a key goes down, each once, with its key switches and
+/// controllers as variants. `read_text` supplies the map and whatever it includes. Throws InputError.
+std::vector<ListedFile> list_sfz_variants(const std::filesystem::path& file, const TextReader& read_text);
+
+/// Those that it plays before any switch or controller is touched.
 std::vector<ListedFile> list_from_sfz(const std::filesystem::path& file, const TextReader& read_text);
 
 }  // namespace aliquot

@@ -18,6 +18,7 @@ constexpr double kOnsetUnderPeakDb = 20;
 constexpr double kOnsetMarginS = 0.001;
 constexpr double kLongestAttackS = 0.3;
 constexpr double kEnvelopeStepS = 0.05;
+constexpr double kReleaseMarginS = 0.12;  // A release is found only once the level has begun to fall.
 
 // Editors fade out up to the last quarter of a sample, too gently to tell from decay.
 constexpr double kTrustedShareOfFile = 0.78;
@@ -37,7 +38,8 @@ std::vector<double> block_powers(const Audio& audio, double block_s) {
 }
 
 void keep_first(Audio& audio, double seconds) {
-  const std::size_t frames = std::min(audio.frames(), static_cast<std::size_t>(seconds * audio.rate_hz));
+  const std::size_t frames =
+      std::min(audio.frames(), static_cast<std::size_t>(std::max(seconds, 0.0) * audio.rate_hz));
   for (std::vector<float>& channel : audio.channels) channel.resize(frames);
 }
 
@@ -149,6 +151,8 @@ Take prepare_take(Audio audio, double velocity, Ending ending) {
   keep_first(audio, kLongestS / kTrustedShareOfFile);
   if (ending == Ending::kFreeDecayOnly)
     keep_first(audio, std::min({kTrustedShareOfFile * audio.seconds(), free_decay_s(audio)}));
+  if (ending == Ending::kUnfaded)
+    keep_first(audio, std::min({audio.seconds() - kReleaseMarginS, kLongestS, free_decay_s(audio)}));
   if (audio.seconds() < kShortestS) throw InputError("the note rings for less than a quarter of a second");
   // Transforms of whole seconds are quick at these two rates.
   if (audio.rate_hz != 44100 && audio.rate_hz != 48000) audio = resample(audio, 48000);

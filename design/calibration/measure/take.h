@@ -19,7 +19,8 @@ struct Take {
   double hiss_density(double frequency_hz, double half_width_hz) const;
 };
 
-enum class Ending { kFreeDecayOnly, kKeepAll };
+/// kUnfaded is a free decay that can be trusted to the end of the audio.
+enum class Ending { kFreeDecayOnly, kKeepAll, kUnfaded };
 
 /// Throws InputError if the audio is silent, not finite or too short.
 Take prepare_take(Audio audio, double velocity, Ending ending = Ending::kFreeDecayOnly);

@@ -4,12 +4,11 @@
 
 #include <algorithm>
 #include <cmath>
-#include <map>
 
 #include "design/base/input_error.h"
-#include "design/base/parallel_for.h"
 #include "design/calibration/fit/knock_fit.h"
 #include "design/calibration/measure/thump.h"
+#include "design/calibration/measure/usual_decay.h"
 #include "design/calibration/notes/shared_steps.h"
 #include "design/math/resample.h"
 #include "design/math/statistics.h"
@@ -27,6 +26,10 @@ struct Loaded {
   std::vector<std::size_t> sources;
 };
 
+double expected_hz(const NoteSource& source) {
+  return equal_tempered_hz(source.key) * std::exp2(source.detuning_cents / 1200);
+}
+
 // Each take must show the note by itself, and agree with the others about its pitch.
 Loaded load_takes(const std::vector<NoteSource>& sources, std::vector<std::size_t> indices,
                   const NoteDescription& usual, std::vector<std::string>& notices) {
@@ -35,9 +38,11 @@ Loaded load_takes(const std::vector<NoteSource>& sources, std::vector<std::size_
   std::vector<double> cents;
   for (const std::size_t index : indices) {
     try {
-      Take take = prepare_take(sources[index].load(), std::clamp(sources[index].velocity, 2.0, 127.0));
+      const NoteSource& source = sources[index];
+      Take take = prepare_take(source.load(), std::clamp(source.velocity, 2.0, 127.0),
+                               source.is_cut_from_take ? Ending::kUnfaded : Ending::kFreeDecayOnly);
       const PartialSeries series =
-          find_partial_series(std::span(&take, 1), equal_tempered_hz(usual.key), usual.inharmonicity);
+          find_partial_series(std::span(&take, 1), expected_hz(source), usual.inharmonicity);
       const auto strongest = std::ranges::max_element(series.partials, {}, &FoundPartial::level_db);
       cents.push_back(1200 * std::log2(strongest->frequency_hz /
                                        static_cast<double>(strongest - series.partials.begin() + 1)));
@@ -72,9 +77,12 @@ Audio opening_of(Audio audio) {
   return audio.rate_hz == kCalibrationRateHz ? audio : resample(audio, kCalibrationRateHz);
 }
 
-std::optional<KeyAnalysis> analyse_takes(const std::vector<NoteSource>& sources,
-                                         std::span<const std::size_t> indices, const NoteDescription& usual,
-                                         Detail detail, std::vector<std::string>& notices) {
+}  // namespace
+
+std::optional<KeyAnalysis> analyse_key(const std::vector<NoteSource>& sources,
+                                       std::span<const std::size_t> indices, const NoteDescription& usual,
+                                       Detail detail, const LateModels& late_models,
+                                       std::vector<std::string>& notices) {
   const Loaded loaded = load_takes(sources, {indices.begin(), indices.end()}, usual, notices);
   const std::vector<Take>& takes = loaded.takes;
   const std::vector<std::size_t>& take_sources = loaded.sources;
@@ -90,7 +98,7 @@ std::optional<KeyAnalysis> analyse_takes(const std::vector<NoteSource>& sources,
   analysis.leading_take = std::ranges::min_element(takes, {}, unsuitability) - takes.begin();
   PartialSeries series;
   try {
-    series = find_partial_series(takes, equal_tempered_hz(usual.key), usual.inharmonicity);
+    series = find_partial_series(takes, expected_hz(sources[take_sources[0]]), usual.inharmonicity);
   } catch (const InputError& error) {
     notices.push_back(fmt::format("{} and the other takes of its key: skipped: {}",
                                   sources[take_sources[0]].name, error.what()));
@@ -102,8 +110,12 @@ std::optional<KeyAnalysis> analyse_takes(const std::vector<NoteSource>& sources,
   analysis.is_mono = std::ranges::all_of(takes, &Take::is_mono);
   analysis.is_pedalled = is_pedalled(leading);
   if (is_detailed) analysis.opening = opening_of(leading.audio);
+  for (const Take& take : takes) analysis.longest_s = std::max(analysis.longest_s, take.audio.seconds());
+  const std::optional<std::vector<NoteDescription>> models =
+      analysis.is_short() ? late_models() : std::vector<NoteDescription>();
+  if (!models) return std::nullopt;
   StringFit string =
-      fit_string(takes, analysis.leading_take, series, usual, is_detailed && !analysis.is_mono);
+      fit_string(takes, analysis.leading_take, series, usual, is_detailed && !analysis.is_mono, *models);
   analysis.note = std::move(string.note);
   KnockFit knock = fit_knock(leading, series, is_detailed ? room_for_lines(analysis) : 0);
   analysis.note.knock = std::move(knock.knock);
@@ -130,7 +142,7 @@ std::optional<KeyAnalysis> analyse_takes(const std::vector<NoteSource>& sources,
   return analysis;
 }
 
-}  // namespace
+bool KeyAnalysis::is_short() const { return longest_s < kLeastTellingS; }
 
 CalibratedKey KeyAnalysis::summary() const {
   return {note.key,    note.frequency_hz, note.inharmonicity,
@@ -140,50 +152,8 @@ CalibratedKey KeyAnalysis::summary() const {
 std::optional<KeyAnalysis> analyse_key(const std::vector<NoteSource>& sources,
                                        std::span<const std::size_t> indices, const NoteDescription& usual,
                                        std::vector<std::string>& notices) {
-  return analyse_takes(sources, indices, usual, Detail::kPlain, notices);
-}
-
-std::vector<KeyAnalysis> analyse_keys(
-    const std::vector<NoteSource>& sources,
-    const std::function<std::optional<NoteDescription>(int key)>& usual_note, CalibrationProgress& progress,
-    double share, std::vector<std::string>& notices) {
-  return analyse_keys(sources, usual_note, Detail::kPlain, progress, share, notices);
-}
-
-std::vector<KeyAnalysis> analyse_keys(
-    const std::vector<NoteSource>& sources,
-    const std::function<std::optional<NoteDescription>(int key)>& usual_note, Detail detail,
-    CalibrationProgress& progress, double share, std::vector<std::string>& notices) {
-  std::map<int, std::vector<std::size_t>> indices_by_key;
-  for (std::size_t index = 0; index < sources.size(); ++index)
-    indices_by_key[sources[index].key].push_back(index);
-  const std::vector<std::pair<int, std::vector<std::size_t>>> groups(indices_by_key.begin(),
-                                                                     indices_by_key.end());
-  std::vector<std::optional<KeyAnalysis>> analyses(groups.size());
-  std::vector<std::vector<std::string>> notices_by_key(groups.size());
-  parallel_for(groups.size(), [&](std::size_t i) {
-    const auto& [key, indices] = groups[i];
-    const std::string activity = fmt::format("measuring {}", key_name(key));
-    progress.advance(0, activity);
-    if (const std::optional<NoteDescription> usual = usual_note(key)) {
-      analyses[i] = analyse_takes(sources, indices, *usual, detail, notices_by_key[i]);
-    } else {
-      for (const std::size_t index : indices) {
-        notices_by_key[i].push_back(
-            fmt::format("{}: skipped: the instrument has no {}", sources[index].name, key_name(key)));
-      }
-    }
-    progress.advance(share / static_cast<double>(groups.size()), activity);
-  });
-  std::vector<KeyAnalysis> keys;
-  for (std::size_t i = 0; i < groups.size(); ++i) {
-    notices.insert(notices.end(), notices_by_key[i].begin(), notices_by_key[i].end());
-    if (analyses[i]) keys.push_back(std::move(*analyses[i]));
-  }
-  if (keys.empty())
-    throw InputError(notices.empty() ? "there are no notes to calibrate from"
-                                     : "no note is usable; " + notices.front());
-  return keys;
+  return analyse_key(
+      sources, indices, usual, Detail::kPlain, [&] { return std::vector{usual}; }, notices);
 }
 
 }  // namespace aliquot

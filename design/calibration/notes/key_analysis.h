@@ -35,7 +35,10 @@ struct KeyAnalysis {
   bool is_mono = false;
   bool is_pedalled = false;  ///< Of the leading take.
   Audio opening{};           ///< Its first moments at kCalibrationRateHz, in a detailed analysis.
+  double longest_s = 0;      ///< Of its takes.
 
+  /// Whether its takes end too soon to show its late decay, which is then that of other notes.
+  bool is_short() const;
   CalibratedKey summary() const;
 };
 
@@ -48,8 +51,18 @@ std::optional<KeyAnalysis> analyse_key(const std::vector<NoteSource>& sources,
                                        std::span<const std::size_t> indices, const NoteDescription& usual,
                                        std::vector<std::string>& notices);
 
+/// Asked only about a key whose takes are short, for the notes whose late decay it is to follow. With no
+/// answer the analysis stops there, and its result is empty.
+using LateModels = std::function<std::optional<std::vector<NoteDescription>>()>;
+
+std::optional<KeyAnalysis> analyse_key(const std::vector<NoteSource>& sources,
+                                       std::span<const std::size_t> indices, const NoteDescription& usual,
+                                       Detail detail, const LateModels& late_models,
+                                       std::vector<std::string>& notices);
+
 /// Analyses every key that has sources, on all cores, as `share` of the progress. `usual_note` gives
-/// nothing for a key that the instrument lacks. Keys rise. Throws InputError if none is usable.
+/// nothing for a key that the instrument lacks. Doubtful takes are left out with a notice. Keys rise. Throws
+/// InputError if none is usable.
 std::vector<KeyAnalysis> analyse_keys(
     const std::vector<NoteSource>& sources,
     const std::function<std::optional<NoteDescription>(int key)>& usual_note, CalibrationProgress& progress,

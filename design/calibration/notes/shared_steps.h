@@ -16,7 +16,7 @@ namespace aliquot {
 inline constexpr double kCalibrationRateHz = 48000;
 
 /// How the time of a calibration from notes is shared, for its progress.
-inline constexpr double kAnalysisShare = 0.5, kRefiningShare = 0.48;
+inline constexpr double kAnalysisShare = 0.47, kRefiningShare = 0.45, kJudgingShare = 0.06;
 
 /// With fewer keys, a body cannot be told from the notes' own colours.
 inline constexpr std::size_t kLeastKeysForBody = 8;

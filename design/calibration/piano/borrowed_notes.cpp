@@ -52,9 +52,16 @@ Difference difference_of(const PianoNote& note, const LoneKey& player, const Pia
 
 std::vector<PianoNote> borrow_notes(const PianoDescription& base, const LoneKey& base_player,
                                     const std::vector<PianoNote>& recorded, const LoneKey& player) {
+  return borrow_notes(base, base_player, recorded, player, 0, kMidiKeys);
+}
+
+std::vector<PianoNote> borrow_notes(const PianoDescription& base, const LoneKey& base_player,
+                                    const std::vector<PianoNote>& recorded, const LoneKey& player,
+                                    int lowest_key, int highest_key) {
   std::vector<Difference> differences;
   std::vector<PianoNote> borrowed;
   for (int key = kLowestPianoKey; key < kLowestPianoKey + kPianoKeys; key += kBorrowedStepKeys) {
+    if (key < lowest_key || key > highest_key) continue;
     if (std::ranges::any_of(recorded,
                             [&](const PianoNote& note) { return std::abs(note.key - key) < kReachKeys; }))
       continue;

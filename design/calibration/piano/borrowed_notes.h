@@ -11,4 +11,9 @@ namespace aliquot {
 std::vector<PianoNote> borrow_notes(const PianoDescription& base, const LoneKey& base_player,
                                     const std::vector<PianoNote>& recorded, const LoneKey& player);
 
+/// Only those from `lowest_key` to `highest_key`.
+std::vector<PianoNote> borrow_notes(const PianoDescription& base, const LoneKey& base_player,
+                                    const std::vector<PianoNote>& recorded, const LoneKey& player,
+                                    int lowest_key, int highest_key);
+
 }  // namespace aliquot

@@ -3,6 +3,7 @@
 #include <algorithm>
 #include <cmath>
 
+#include "design/calibration/notes/judge_notes.h"
 #include "design/calibration/notes/levels.h"
 #include "design/calibration/notes/refine_note.h"
 #include "design/calibration/notes/shared_steps.h"
@@ -82,6 +83,19 @@ void take_image_from(const PianoNote& usual, PianoNote& note) {
   }
 }
 
+// What the piano would play on a recorded key if it had only the others.
+PianoNote note_from_others(std::vector<PianoNote> notes, std::size_t index, const PianoDescription& base,
+                           const LoneKey& base_player, const LoneKey& player) {
+  constexpr int kBlendReachKeys = 9;
+  const int key = notes[index].key;
+  notes.erase(notes.begin() + static_cast<std::ptrdiff_t>(index));
+  PianoDescription others;
+  others.notes = borrow_notes(base, base_player, notes, player, key - kBlendReachKeys, key + kBlendReachKeys);
+  std::ranges::move(notes, std::back_inserter(others.notes));
+  std::ranges::sort(others.notes, {}, &PianoNote::key);
+  return note_for_key(others, key);
+}
+
 }  // namespace
 
 Calibration calibrate_piano(const std::vector<NoteSource>& sources, const Preset& base,
@@ -125,22 +139,47 @@ Calibration calibrate_piano(const std::vector<NoteSource>& sources, const Preset
 
   const LoneKey player(piano, compile_body(result.preset.body, nullptr, {}, LoneKey::kRateHz));
   std::vector<PianoNote> notes(keys.size());
-  refine_each_key(keys, progress, [&](std::size_t i) {
-    NoteRenderer note_player = player_for(hammers[i], usual[i], piano.hammer_speeds, player);
+  const auto fit_note = [&](KeyAnalysis& key, const HammerModel& hammer, const PianoNote& usual_key) {
+    NoteRenderer note_player = player_for(hammer, usual_key, piano.hammer_speeds, player);
     note_player.noise_rise_s = piano.knock_noise_rise_s;
     note_player.match_attack = [&](NoteDescription& note) {
-      PianoNote played{note, hammers[i], usual[i].strike_position};
-      match_attack(keys[i], piano, player, played);
+      PianoNote played{note, hammer, usual_key.strike_position};
+      match_attack(key, piano, player, played);
       note = played;
     };
-    notes[i] = {refine_note(keys[i], note_player, player.board()), hammers[i], usual[i].strike_position};
-    notes[i].clatter = fit_clatter(keys[i], player, notes[i]);
-    if (keys[i].is_mono) take_image_from(usual[i], notes[i]);
-    finish_touch(notes[i], note_player, usual[i],
-                 player_for(usual[i].hammer, usual[i], base.piano.hammer_speeds, base_player));
-  });
+    PianoNote note{refine_note(key, note_player, player.board()), hammer, usual_key.strike_position};
+    note.clatter = fit_clatter(key, player, note);
+    if (key.is_mono) take_image_from(usual_key, note);
+    finish_touch(note, note_player, usual_key,
+                 player_for(usual_key.hammer, usual_key, base.piano.hammer_speeds, base_player));
+    return note;
+  };
+  refine_each_key(keys, progress, [&](std::size_t i) { notes[i] = fit_note(keys[i], hammers[i], usual[i]); });
   remove_pedal_sound(keys, base.piano, notes);
   for (const KeyAnalysis& key : keys) result.keys.push_back(key.summary());
+
+  const UnheardNotes unheard{
+      .of_base =
+          [&](std::size_t i, double velocity, double seconds) {
+            return base_player.render(usual[i], std::array{velocity}, seconds).front();
+          },
+      .from_other_keys =
+          [&](std::size_t i, double velocity, double seconds) {
+            return player
+                .render(note_from_others(notes, i, base.piano, base_player, player), std::array{velocity},
+                        seconds)
+                .front();
+          },
+      // The fitted felt has heard the withheld take, so the base's stands in.
+      .from_other_takes =
+          [&](std::size_t i, KeyAnalysis& rest, double velocity, double seconds) {
+            return player.render(fit_note(rest, usual[i].hammer, usual[i]), std::array{velocity}, seconds)
+                .front();
+          },
+      .usual_note = [&](std::size_t i) { return usual[i]; },
+      .detail = Detail::kDetailed,
+      .compass = {.lowest_key = 24, .highest_key = 103}};
+  result.verdict = judge_notes(keys, sources, unheard, progress);
 
   for (PianoNote& note : borrow_notes(base.piano, base_player, notes, player))
     notes.push_back(std::move(note));
