@@ -11,9 +11,11 @@ enable_testing()
 
 file(GLOB file_readers ${OLD}/app/files/*.cpp)  # Some of the tests read MIDI and sound files.
 list(FILTER file_readers EXCLUDE REGEX recorder)
-add_library(support STATIC ${file_readers} ${OLD}/tests/support/shared_files.cpp ${OLD}/tests/support/performance.cpp)
+file(GLOB helpers ${OLD}/tests/support/*.cpp)
+add_library(support STATIC ${file_readers} ${helpers})
 target_include_directories(support PUBLIC ${OLD})
-target_compile_definitions(support PUBLIC ALIQUOT_SOURCE_DIR="${OLD}")
+target_compile_definitions(support PUBLIC ALIQUOT_SOURCE_DIR="${OLD}"
+  ALIQUOT_PROGRAM="${CMAKE_PREFIX_PATH}/bin/aliquot")
 target_compile_options(support PUBLIC -O1)
 target_link_libraries(support PUBLIC Aliquot::engine Aliquot::design GTest::gmock GTest::gtest_main PkgConfig::SNDFILE)
 
