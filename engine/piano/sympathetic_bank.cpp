@@ -133,6 +133,11 @@ const float* SympatheticBank::input_for(int key, const Regions& regions, const f
   return scratch.data();
 }
 
+const float* SympatheticBank::input_for(int key, const Regions& regions, const float* own, Block& scratch,
+                                        int frames) const noexcept {
+  return input_for(key, regions, own, 1, scratch, frames);
+}
+
 void SympatheticBank::process(ResonatorMix& bridge, float* left, float* right, int frames) noexcept {
   const int low_frames = low_mix_.reduced_frames(frames);
   if (fed_) {
@@ -145,8 +150,7 @@ void SympatheticBank::process(ResonatorMix& bridge, float* left, float* right, i
   for (int index = 0; index < kPianoKeys; ++index) {
     Key& key = keys_[index];
     if (key.force != nullptr) forces[force_count++] = {key.force, 1};
-    const float* low_input =
-        input_for(index, low_regions_, key.low_force.data(), 1, key.low_input, low_frames);
+    const float* low_input = input_for(index, low_regions_, key.low_force.data(), key.low_input, low_frames);
     if (low_input != nullptr || !key.low.is_asleep())
       key.low.mix_into(low_mix_.mix(), low_input, key.damper, low_frames);
     if (has_high_modes_) {

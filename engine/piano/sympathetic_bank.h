@@ -66,6 +66,8 @@ class SympatheticBank {
   void brush_key(int index, Random& random) noexcept;
   void add_knocks(int reduced_frames) noexcept;
   void couple(Regions& forces, int frames) const noexcept;
+  const float* input_for(int key, const Regions& regions, const float* own, Block& scratch,
+                         int frames) const noexcept;
   const float* input_for(int key, const Regions& regions, const float* own, float own_gain, Block& scratch,
                          int frames) const noexcept;
 
