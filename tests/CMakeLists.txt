@@ -50,6 +50,7 @@ aliquot_suite(design/base aliquot_design)
 aliquot_suite(design/calibration test_performance)
 aliquot_suite(design/fit aliquot_design)
 aliquot_suite(design/math aliquot_design)
+aliquot_suite(design/music test_performance)
 aliquot_suite(design/preset aliquot_design)
 
 add_test(NAME Ears COMMAND ${CMAKE_CURRENT_SOURCE_DIR}/ears/ears_test.py)

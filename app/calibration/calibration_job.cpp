@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "app/calibration/calibration_report.h"
+#include "app/calibration/find_performances.h"
 #include "app/media/pending_file.h"
 #include "app/media/sound_file.h"
 #include "design/base/input_error.h"
@@ -21,11 +22,10 @@ void check_output(const CalibrationJob& job, const std::filesystem::path& path) 
   const PendingFile trial(path);
 }
 
-void label(Preset& preset, const CalibrationJob& job, std::size_t note_count) {
+void label(Preset& preset, const CalibrationJob& job, const std::string& material) {
   const std::string base_name = preset.name, base_credits = preset.credits;
   preset.name = job.name.empty() ? job.output.stem().string() : job.name;
-  preset.description =
-      job.description.empty() ? "Calibrated from " + counted(note_count, "recorded note") : job.description;
+  preset.description = job.description.empty() ? "Calibrated from " + material : job.description;
   preset.credits = job.credits;
   if (job.credits.empty() && !base_credits.empty())
     preset.credits = fmt::format("Based on '{}': {}", base_name, base_credits);
@@ -57,14 +57,20 @@ Calibration run_calibration(const CalibrationJob& job) {
     return advance(listening_share + fitting_share * share, activity);
   };
 
-  const FoundNotes found = find_notes(job.inputs, sound_files, job.choices, [&](double share) {
-    return advance(listening_share * share, "Finding the notes");
-  });
+  const SortedInputs inputs = find_performances(job.inputs);
+  FoundNotes found;
+  if (!inputs.notes.empty() || inputs.performances.empty()) {
+    found = find_notes(inputs.notes, sound_files, job.choices,
+                       [&](double share) { return advance(listening_share * share, "Finding the notes"); });
+  }
+  found.notices.insert(found.notices.begin(), inputs.notices.begin(), inputs.notices.end());
   tell(found.notices);
-  Calibration calibration = calibrate(found.sources, base, options);
+  Calibration calibration = calibrate(found.sources, inputs.performances, base, options);
   tell(calibration.notices);
   calibration.notices.insert(calibration.notices.begin(), found.notices.begin(), found.notices.end());
-  label(calibration.preset, job, count_takes(calibration));
+  label(calibration.preset, job,
+        calibration.performances.empty() ? counted(count_takes(calibration), "recorded note")
+                                         : describe_takes(calibration));
 
   std::string html;
   if (!job.report.empty()) {

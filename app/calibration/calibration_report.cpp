@@ -55,6 +55,30 @@ void plot_keyboard(Report& report, const Calibration& calibration) {
   report.plot({"Distance from the recordings that it was fitted to", keys, {"dB"}, {errors}});
 }
 
+void list_performances(Report& report, const Calibration& calibration) {
+  if (calibration.performances.empty()) return;
+  std::vector<TextRow> rows;
+  for (const CalibratedPerformance& performance : calibration.performances) {
+    rows.push_back({performance.name, fmt::format("{:.0f}", performance.seconds),
+                    std::to_string(performance.notes), fmt::format("{:.3f}", performance.offset_s),
+                    fmt::format("{:.0f}", 1e6 * performance.drift)});
+  }
+  report.table("Performances",
+               {"Recording", "Seconds", "Notes", "The MIDI starts at (s)", "Drift (parts in a million)"},
+               rows);
+  Series tuning{.label = "First partial", .is_dotted = true}, inharmonicity{.label = "B", .is_dotted = true};
+  for (const PianoNote& note : calibration.preset.piano.notes) {
+    tuning.x.push_back(note.key);
+    tuning.y.push_back(cents_from_equal(
+        {.key = note.key, .frequency_hz = note.frequency_hz, .decay_rates = {}, .decay = {}, .takes = {}}));
+    inharmonicity.x.push_back(note.key);
+    inharmonicity.y.push_back(std::max(note.inharmonicity, 1e-6));
+  }
+  if (!calibration.keys.empty()) return;
+  report.plot({"Tuning", {"Key (60 is middle C)"}, {"Cents from equal temperament"}, {tuning}});
+  report.plot({"Inharmonicity", {"Key (60 is middle C)"}, {"B", true}, {inharmonicity}});
+}
+
 void tell_verdict(Report& report, const Calibration& calibration) {
   const Verdict& verdict = calibration.verdict;
   report.paragraph(fmt::format("From {}. {}", describe_takes(calibration), verdict.summary));
@@ -85,7 +109,13 @@ std::size_t count_takes(const Calibration& calibration) {
 }
 
 std::string describe_takes(const Calibration& calibration) {
-  return counted(count_takes(calibration), "recording") + " of " + counted(calibration.keys.size(), "key");
+  const std::string notes =
+      counted(count_takes(calibration), "recording") + " of " + counted(calibration.keys.size(), "key");
+  if (calibration.performances.empty()) return notes;
+  double seconds = 0;
+  for (const CalibratedPerformance& performance : calibration.performances) seconds += performance.seconds;
+  return fmt::format("{}{} ({:.1f} minutes)", calibration.keys.empty() ? "" : notes + " and ",
+                     counted(calibration.performances.size(), "performance"), seconds / 60);
 }
 
 double mean_error_db(const Calibration& calibration) {
@@ -99,7 +129,7 @@ double mean_error_db(const Calibration& calibration) {
 std::string calibration_report(const Calibration& calibration, std::span<const NoteSource> sources,
                                const std::function<bool(double)>& progress) {
   const auto takes = static_cast<double>(count_takes(calibration));
-  const double longest_s = std::clamp(kAllClipsS / takes, kShortestClipS, kLongestClipS);
+  const double longest_s = std::clamp(kAllClipsS / std::max(takes, 1.0), kShortestClipS, kLongestClipS);
   NotePlayer player(calibration.preset);
   std::vector<std::vector<std::array<Clip, 2>>> clips(calibration.keys.size());
   std::mutex progress_mutex;
@@ -127,6 +157,8 @@ std::string calibration_report(const Calibration& calibration, std::span<const N
   std::vector<TextRow> notices;
   for (const std::string& notice : calibration.notices) notices.push_back({notice});
   if (!notices.empty()) report.table("Notices", {}, notices);
+  list_performances(report, calibration);
+  if (calibration.keys.empty()) return report.html();
   plot_keyboard(report, calibration);
   report.paragraph(
       fmt::format("Each note's first {:.1f} s at most follow, at equal loudness: the recording on the left "

@@ -15,7 +15,8 @@ class CalibrateCommand : public Command {
   std::vector<Flag> flags() override {
     return {
         Flag{"INPUT", &inputs_,
-             "A folder, a notes.csv, an .sfz, .sf2 or .dspreset, or sound files of one or many notes"}
+             "A folder, a notes.csv, an .sfz, .sf2 or .dspreset, sound files of one or many notes, or "
+             "recorded playing with a .mid of the same name"}
             .required(),
         Flag{"--from", &job_.base, "The preset that supplies what the recordings cannot"}
             .shown_as("PRESET")

@@ -53,7 +53,8 @@ std::map<int, PortState> opening_programs(MidiReader reader) {
 
 /// The first port with a chosen part keeps its channels. Parts of the others move to channels that are free.
 struct MidiPiece::Routing {
-  explicit Routing(const std::vector<MidiPart>& parts) {
+  /// A file without notes keeps its pedals, whose own sound is then all that it holds.
+  Routing(const std::vector<MidiPart>& parts, bool file_has_notes) : has_notes(file_has_notes) {
     if (!parts.empty()) first_port = parts.front().port;
     ChannelSet taken;
     for (const MidiPart& part : parts) {
@@ -83,7 +84,7 @@ struct MidiPiece::Routing {
     const bool is_release = message.status < 0xA0 && !starts_note(message);
     if (!is_chosen && !is_release && (starts_note(message) || source.program == PartKey::kDrumKit))
       return std::nullopt;
-    if (presses_pedal(message) && !chosen_channels.contains({source.port, source.channel}) &&
+    if (presses_pedal(message) && has_notes && !chosen_channels.contains({source.port, source.channel}) &&
         !instruments.contains(instrument_of_program(source.program)))
       return std::nullopt;
 
@@ -95,6 +96,7 @@ struct MidiPiece::Routing {
     return message;
   }
 
+  bool has_notes;
   std::set<PartKey> chosen;
   std::set<std::pair<int, int>> chosen_channels;  ///< By port and channel, as `moved` is.
   std::set<int> instruments;                      ///< Of the first port.
@@ -185,7 +187,7 @@ void MidiPiece::choose_usual_parts() {
     else
       effects.push_back(part);
   }
-  routing_ = std::make_shared<const Routing>(chosen);
+  routing_ = std::make_shared<const Routing>(chosen, !parts().empty());
   if (parts().empty()) warnings_.push_back(name_ + ": it holds no notes");
   if (drum_notes > 0)
     warnings_.push_back(fmt::format("{}: its {} drum notes are left out", name_, drum_notes));
@@ -212,7 +214,7 @@ MidiPiece MidiPiece::with_parts(const std::vector<int>& numbers) const {
   std::ranges::copy_if(parts(), std::back_inserter(chosen),
                        [&](const MidiPart& part) { return wanted.contains(part.number); });
   MidiPiece piece = *this;
-  piece.routing_ = std::make_shared<const Routing>(chosen);
+  piece.routing_ = std::make_shared<const Routing>(chosen, !parts().empty());
   piece.warnings_ = damage_;
   return piece;
 }

@@ -108,13 +108,6 @@ std::vector<DonorPartial> partials_of(const NoteDescription& donor, double refer
   return partials;
 }
 
-// The partial's first value in the middle, against its waveguide's.
-std::complex<double> start_of(const Partial& partial, const std::vector<BeatMode>& beats) {
-  std::complex<double> start = 1;
-  for (const BeatMode& beat : beats) start += beat.along - std::conj(partial.side) * beat.across;
-  return start;
-}
-
 // The attack makes up for how the partials start, so it follows their changes of level.
 void follow_with_attack(NoteDescription& note, const std::vector<double>& changes_db) {
   for (Mode& mode : note.attack) {
@@ -220,8 +213,8 @@ void blend_partials(NoteDescription& note, std::span<const Donor> donors) {
   for (std::size_t k = 0; k < note.partials.size(); ++k) {
     const Expectation expected = expect(note, k, donors, donor_partials);
     const auto [chosen, offset_db] = choose(expected, decay_rate_of(note, k), k, donor_partials);
-    const double turn_rad = std::arg(start_of(note.partials[k], own_beats[k]) *
-                                     std::conj(start_of(note.partials[k], chosen->beats)));
+    const double turn_rad = std::arg(start_in_middle(note.partials[k], own_beats[k]) *
+                                     std::conj(start_in_middle(note.partials[k], chosen->beats)));
     note.partials[k] = {expected.level_db + offset_db, note.partials[k].phase_rad + turn_rad,
                         std::exp(expected.log_rise), expected.stray_cents, note.partials[k].side};
     for (BeatMode beat : chosen->beats) {

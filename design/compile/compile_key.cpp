@@ -30,7 +30,7 @@ Comb strike_comb(const PianoNote& note) {
 }
 
 // The textbook string: the hammer's spectrum, combed by the strike point.
-std::vector<Partial> plain_partials(const PianoNote& note, std::span<const float> force, double rate_hz) {
+std::vector<Partial> partials_of_force(const PianoNote& note, std::span<const float> force, double rate_hz) {
   std::vector<double> omegas;
   for (int number = 1;; ++number) {
     const double frequency_hz = stiff_partial_hz(note.frequency_hz, note.inharmonicity, number);
@@ -145,6 +145,12 @@ std::vector<float> hammer_impulses(const HammerModel& model, double speed_m_s, d
   return impulses;
 }
 
+std::vector<Partial> plain_partials(const PianoNote& note, const PianoDescription& piano, double rate_hz) {
+  return partials_of_force(
+      note, hammer_impulses(note.hammer, hammer_speed_m_s(piano.hammer_speeds, kReferenceVelocity), rate_hz),
+      rate_hz);
+}
+
 StringDamper string_damper(const DamperDescription& dampers, double decay_per_s, double first_hz) {
   return {.decay_per_s = decay_per_s,
           .treble_decay_per_s = dampers.high_excess * decay_per_s,
@@ -156,7 +162,7 @@ KeyModel compile_key(PianoNote note, int key, double frequency_hz, const KeyCont
   // The levels were measured with the neutral hammer, so any other changes them as it would on a piano.
   const std::vector<float> force = hammer_impulses(
       note.hammer, hammer_speed_m_s(context.piano.hammer_speeds, kReferenceVelocity), context.rate_hz);
-  if (note.partials.empty()) note.partials = plain_partials(note, force, context.rate_hz);
+  if (note.partials.empty()) note.partials = partials_of_force(note, force, context.rate_hz);
   voice_note(context.voicing, key, note);
   if (const double ratio = voiced(Parameter::kStrikePoint); ratio != 1)
     move_comb(note.partials, strike_comb(note), note.strike_position * ratio);

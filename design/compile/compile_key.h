@@ -28,6 +28,9 @@ StringDamper string_damper(const DamperDescription& dampers, double decay_per_s,
 /// Fills in how velocity drives hammers and knock.
 void compile_velocities(const KeyContext& context, PianoModel& model);
 
+/// What a note that describes no partials is given: its hammer's spectrum, combed by the strike point.
+std::vector<Partial> plain_partials(const PianoNote& note, const PianoDescription& piano, double rate_hz);
+
 /// The momentum that one blow gives the string in each frame.
 std::vector<float> hammer_impulses(const HammerModel& model, double speed_m_s, double rate_hz);
 

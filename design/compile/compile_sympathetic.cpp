@@ -145,7 +145,7 @@ void drive_as_measured(const PedalResonance& measured, SympatheticModel& model) 
   for (const PedalMode& mode : measured.modes) strongest = std::max(strongest, std::abs(mode.gain));
   model.knock_gain = 1;
   model.string_gain = static_cast<float>(kMostSteadyGain / strongest);
-  model.halo = 1 / model.string_gain - 1;
+  model.halo = std::min(model.halo, 1 / model.string_gain - 1);
 }
 
 }  // namespace

@@ -40,6 +40,12 @@ double partial_power_at(double decay_per_s, const std::vector<BeatMode>& beats, 
   return std::norm(along) + std::norm(across);
 }
 
+std::complex<double> start_in_middle(const Partial& partial, const std::vector<BeatMode>& beats) {
+  std::complex<double> start = 1;
+  for (const BeatMode& beat : beats) start += beat.along - std::conj(partial.side) * beat.across;
+  return start;
+}
+
 std::vector<std::vector<BeatMode>> beats_by_partial(const NoteDescription& note) {
   std::vector<std::vector<BeatMode>> beats(note.partials.size());
   for (const BeatMode& beat : note.beats) {

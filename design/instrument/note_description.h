@@ -86,6 +86,9 @@ double round_trip_s(double first_hz, double inharmonicity, double number);
 /// Power over time of a waveguide partial of unit amplitude together with its beat modes.
 double partial_power_at(double decay_per_s, const std::vector<BeatMode>& beats, double time_s);
 
+/// The partial's first value in the middle of the image, against its waveguide's.
+std::complex<double> start_in_middle(const Partial& partial, const std::vector<BeatMode>& beats);
+
 /// The beat modes of each partial, indexed from 0.
 std::vector<std::vector<BeatMode>> beats_by_partial(const NoteDescription& note);
 

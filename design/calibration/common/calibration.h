@@ -51,6 +51,14 @@ struct CalibratedKey {
   std::vector<CalibratedTake> takes;
 };
 
+struct CalibratedPerformance {
+  std::string name;
+  double seconds = 0;
+  std::size_t notes = 0;
+  double offset_s = 0;  ///< Where the MIDI's time 0 lies in the recording.
+  double drift = 0;     ///< How much longer the recording takes, as a share.
+};
+
 /// How near a calibration came, on material that was kept out of its fit.
 struct Verdict {
   struct Score {
@@ -72,6 +80,7 @@ struct Calibration {
   std::optional<BodyTarget> body_target{};
 
   Verdict verdict{};
+  std::vector<CalibratedPerformance> performances{};
 };
 
 }  // namespace aliquot

@@ -9,6 +9,9 @@
 
 namespace aliquot {
 
+/// A recording with fewer is taken for single notes.
+inline constexpr std::size_t kFewestPerformedNotes = 20;
+
 struct PlayedMessage {
   double time_s = 0;
   MidiMessage message;

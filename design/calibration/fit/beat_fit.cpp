@@ -294,4 +294,30 @@ std::vector<BeatFit> fit_beats(const PartialEnvelope& envelope, double waveguide
   return fits;
 }
 
+BeatFit refit_beats(const PartialEnvelope& envelope, double waveguide_decay_per_s, const BeatFit& start,
+                    std::size_t most) {
+  constexpr double kLeastGainDb = 0.25;
+  const EnvelopeProblem problem(envelope, waveguide_decay_per_s);
+  std::vector<double> values{std::log(start.gain), start.side.real(), start.side.imag()};
+  for (BeatMode beat : start.beats) {
+    beat.along *= start.gain;
+    beat.across *= start.gain;
+    problem.append(values, beat);
+  }
+  problem.refine(values, 12);
+  BeatFit best = problem.result(values);
+  if (start.beats.size() >= most || best.error_db < 2 * kLeastGainDb) return best;
+  double least_db = best.error_db - kLeastGainDb;
+  for (const BeatMode& added :
+       {BeatMode{.offset_hz = 0.2, .decay_per_s = 2 * waveguide_decay_per_s + 3, .along = {0.2, 0.1}},
+        BeatMode{.offset_hz = 0.4, .decay_per_s = 0.7 * waveguide_decay_per_s, .along = {0.02, 0.1}}}) {
+    std::vector<double> more = values;
+    problem.append(more, added);
+    problem.refine(more, 14);
+    const BeatFit fit = problem.result(more);
+    if (fit.error_db < least_db) least_db = (best = fit).error_db;
+  }
+  return best;
+}
+
 }  // namespace aliquot

@@ -19,4 +19,9 @@ struct BeatFit {
 /// Envelopes are fitted in dB, so that the late decay counts as much as the loud start.
 std::vector<BeatFit> fit_beats(const PartialEnvelope& envelope, double waveguide_decay_per_s, int most);
 
+/// Moves `start` towards an envelope that is not far from it. Up to `most`, it gains a mode if that clearly
+/// helps.
+BeatFit refit_beats(const PartialEnvelope& envelope, double waveguide_decay_per_s, const BeatFit& start,
+                    std::size_t most);
+
 }  // namespace aliquot

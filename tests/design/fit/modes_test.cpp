@@ -108,6 +108,30 @@ TEST(Pedal, ASyntheticRegistersTailComesBackFromMisalignedKnocks) {
   EXPECT_LT(compare_responses(tail, fitted, kLowRateHz).waveform_db, -30);
 }
 
+TEST(Pedal, ACrowdOfWeakTreblePartialsKeepsItsDecay) {
+  constexpr double kHalfRateHz = 24000, kT60S = 7;
+  Signal board = test::random_knock(kHalfRateHz, 4.5, 1), strings(board.size());
+  std::mt19937 random(3);
+  std::uniform_real_distribution unit(0.0, 1.0);
+  for (int i = 0; i < 900; ++i) {
+    const Pole pole{i < 20 ? 100 + 900 * unit(random) : 2800 + 2900 * unit(random),
+                    kDecayRateTimesT60 / kT60S};
+    add_mode(strings, pole, std::polar(pole.decay_rate / kHalfRateHz, 7 * unit(random)), kHalfRateHz);
+  }
+  strings[0] += 1;
+  Signal up = convolve(board, strings);
+  up.resize(board.size());
+  const PedalFit fit = fit_pedal(as_response({up}, kHalfRateHz), as_response({board}, kHalfRateHz),
+                                 {.most_modes = 300, .board_sections = 60});
+  const std::vector<float> played = play_pedal_fit(fit, up.size()).channels[0];
+  const BandDecay wanted = tail_decays(std::array{up}, kHalfRateHz).at(6),
+                  fitted = tail_decays(std::array{Signal(played.begin(), played.end())}, kHalfRateHz).at(6);
+  EXPECT_EQ(wanted.frequency_hz, 4000);
+  EXPECT_NEAR(fitted.t60_s / wanted.t60_s, 1, 0.3);
+  EXPECT_NEAR(fitted.level_db, wanted.level_db, 3);
+  EXPECT_LE(fit.pedal.modes.size(), 300);
+}
+
 TEST(Pedal, RefusesTwoKnocksThatAreTheSame) {
   const Response knock = as_response({test::random_knock(8000, 1, 1)}, 8000);
   EXPECT_THROW(fit_pedal(knock, knock, {.board_sections = 20}), InputError);
