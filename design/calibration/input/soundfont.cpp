@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include <algorithm>
+#include <cmath>
 #include <cstdint>
 #include <fstream>
 #include <map>
@@ -20,6 +21,7 @@ constexpr std::size_t kMostChunks = 1000, kMostZoneSteps = 5'000'000;
 
 // The generators that matter here, and a sample header's types.
 constexpr unsigned kInstrumentId = 41, kKeyRange = 43, kVelocityRange = 44, kSampleId = 53, kRootKey = 58;
+constexpr unsigned kCoarseTune = 51, kFineTune = 52;
 constexpr unsigned kRightSample = 2, kLeftSample = 4, kCompressedSample = 0x10, kRomSample = 0x8000;
 
 std::uint32_t little_endian(std::string_view bytes, std::size_t offset, std::size_t size) {
@@ -69,6 +71,10 @@ using Zone = std::map<unsigned, unsigned>;
 
 unsigned amount_or(const Zone& zone, unsigned generator, unsigned usual) {
   return zone.contains(generator) ? zone.at(generator) : usual;
+}
+
+int signed_amount(const Zone& zone, unsigned generator) {
+  return static_cast<std::int16_t>(amount_or(zone, generator, 0));
 }
 
 class SoundFont {
@@ -122,8 +128,9 @@ class SoundFont {
          ++bag) {
       Zone zone = global;
       for (std::size_t i = bags.field(bag, 0); step(), i < bags.field(bag + 1, 0); ++i) {
-        if (const unsigned id = generators.field(i, 0);
-            id == target || id == kKeyRange || id == kVelocityRange || id == kRootKey)
+        if (const unsigned id = generators.field(i, 0); id == target || id == kKeyRange ||
+                                                        id == kVelocityRange || id == kRootKey ||
+                                                        id == kCoarseTune || id == kFineTune)
           zone[id] = generators.field(i, 2);
       }
       if (zone.contains(target)) {
@@ -168,13 +175,16 @@ class SoundFont {
       listed.is_mapped = true;
       const unsigned root = amount_or(zone, kRootKey, 255),
                      key = root < 128 ? root : samples_.field(sample, 40, 1);
-      if (key < 128) listed.hints.keys = {static_cast<int>(key)};
+      if (key < 128)
+        listed.hints.keys = {std::clamp(static_cast<int>(key) - signed_amount(zone, kCoarseTune), 0, 127)};
       set_velocity_range(listed, low, high);
       std::vector<Chunk> sides{bytes_of(sample)};
       if (other != nullptr) sides.push_back(bytes_of(other->at(kSampleId)));
-      listed.read = [read = read_, sides, rate_hz = samples_.field(sample, 36, 4)] {
-        return decode(read, sides, rate_hz);
-      };
+      // Samples are often stored off pitch, and only the font's corrections put them in tune.
+      const int cents =
+          static_cast<std::int8_t>(samples_.field(sample, 41, 1)) + signed_amount(zone, kFineTune);
+      const double rate_hz = std::round(samples_.field(sample, 36, 4) * std::exp2(cents / 1200.0));
+      listed.read = [read = read_, sides, rate_hz] { return decode(read, sides, rate_hz); };
     }
   }
 
