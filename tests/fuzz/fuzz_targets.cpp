@@ -10,7 +10,10 @@
 #include "app/media/midi_piece.h"
 #include "design/base/input_error.h"
 #include "design/base/text_file.h"
+#include "design/calibration/input/decent_sampler.h"
 #include "design/calibration/input/sfz.h"
+#include "design/calibration/input/soundfont.h"
+#include "design/calibration/input/variants.h"
 #include "design/compile/compile.h"
 #include "design/fit/measurement_tables.h"
 #include "engine/synth/synth.h"
@@ -51,10 +54,29 @@ void fuzz_scala(std::string_view bytes) {
 void fuzz_sfz(std::string_view bytes) {
   const std::string text = decode_text(bytes);
   const std::filesystem::path map = "/nonexistent/fuzz.sfz";
-  for (const ListedFile& file : list_from_sfz(
+  for (const ListedFile& file : list_sfz_variants(
            map, [&](const auto& path) { return path == map ? text : text.substr(text.size() / 2); })) {
     require(std::ranges::all_of(file.hints.keys, [](int key) { return key >= -1 && key < kMidiKeys; }),
             "keys are MIDI keys");
+  }
+}
+
+void fuzz_dspreset(std::string_view bytes) {
+  std::vector<ListedFile> files = list_from_decent_sampler("/nonexistent/fuzz.dspreset", decode_text(bytes));
+  const bool had_files = !files.empty();
+  for (ListedFile& file : files) name_variant(file, "/nonexistent");
+  std::vector<std::string> notices;
+  choose_variant(files, "", notices);
+  require(files.empty() != had_files, "some variant is kept");
+}
+
+void fuzz_sf2(std::string_view bytes) {
+  const auto read = [bytes](std::size_t offset, std::size_t count) {
+    return std::string(bytes.substr(std::min(offset, bytes.size()), count));
+  };
+  for (const ListedFile& file : list_from_soundfont("fuzz.sf2", read)) {
+    const Audio audio = file.read();
+    require(audio.channels.back().size() == audio.frames(), "a sample's sides are equally long");
   }
 }
 
@@ -94,11 +116,11 @@ void fuzz_sound(std::string_view bytes) {
 
 auto chosen_target() {
   const std::map<std::string_view, void (*)(std::string_view)> targets{
-      {"midi", fuzz_midi},   {"scala", fuzz_scala},   {"sfz", fuzz_sfz},
-      {"table", fuzz_table}, {"preset", fuzz_preset}, {"sound", fuzz_sound}};
+      {"midi", fuzz_midi}, {"scala", fuzz_scala}, {"sfz", fuzz_sfz},       {"dspreset", fuzz_dspreset},
+      {"sf2", fuzz_sf2},   {"table", fuzz_table}, {"preset", fuzz_preset}, {"sound", fuzz_sound}};
   const char* name = std::getenv("ALIQUOT_FUZZ_TARGET");
   require(name != nullptr && targets.contains(name),
-          "ALIQUOT_FUZZ_TARGET is midi, scala, sfz, table, preset or sound");
+          "ALIQUOT_FUZZ_TARGET is midi, scala, sfz, dspreset, sf2, table, preset or sound");
   return targets.at(name);
 }
 

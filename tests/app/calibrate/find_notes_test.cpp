@@ -4,64 +4,23 @@
 
 #include <cmath>
 #include <map>
-#include <random>
 
 #include "app/calibration/calibration_job.h"
 #include "app/media/sound_file.h"
 #include "design/base/input_error.h"
 #include "design/base/text_file.h"
 #include "design/calibration/input/sfz.h"
+#include "tests/app/calibrate/made_notes.h"
 #include "tests/support/sandbox.h"
 
 namespace aliquot {
 namespace {
 
+using namespace test;
 using testing::Contains;
 using testing::ElementsAre;
 using testing::HasSubstr;
 using testing::ThrowsMessage;
-
-constexpr double kRateHz = 22050;
-const SoundFiles kSoundFiles{read_sound_file, has_sound_file_extension};
-
-/// Hiss and mains hum.
-Audio room_noise(double seconds) {
-  std::mt19937 random(1);
-  Audio audio{kRateHz, {std::vector<float>(static_cast<std::size_t>(seconds * kRateHz))}};
-  for (double n = 0; float& sample : audio.channels[0]) {
-    sample = static_cast<float>(std::normal_distribution(0.0, 1e-4)(random) +
-                                5e-4 * std::sin(kTwoPi * 50 * n++ / kRateHz));
-  }
-  return audio;
-}
-
-/// A stiff string with nothing under 80 Hz, damped after `held_s`.
-void add_note(Audio& audio, double key, double start_s, double gain = 0.1, double held_s = 100) {
-  const double first_hz = 440 * std::exp2((key - 69) / 12), b = 2e-4 * std::max(1.0, first_hz / 100);
-  for (int number = 1; number <= 30; ++number) {
-    const double hz = stiff_partial_hz(first_hz, b, number);
-    if (hz < 80 || hz > 9000) continue;
-    const std::complex step = std::exp(std::complex(-0.7 - hz / 1500, kTwoPi * hz) / kRateHz);
-    std::complex<double> state = gain / number;
-    const auto first = static_cast<std::size_t>(start_s * kRateHz);
-    for (std::size_t n = first; n < audio.frames() && std::norm(state) > 1e-16; ++n) {
-      audio.channels[0][n] += static_cast<float>(state.imag());
-      state *= static_cast<double>(n - first) > held_s * kRateHz ? step * 0.999 : step;
-    }
-  }
-}
-
-void write_note(const std::filesystem::path& path, double key, double gain = 0.1) {
-  Audio audio = room_noise(2.5);
-  add_note(audio, key, 0.5, gain);
-  write_sound_file(path, audio, SampleFormat::kInt24);
-}
-
-std::vector<int> keys_of(const FoundNotes& found) {
-  std::vector<int> keys;
-  for (const NoteSource& source : found.sources) keys.push_back(source.key);
-  return keys;
-}
 
 TEST(NoteNames, GiveKeysLayersAndDynamics) {
   for (const auto& [name, key] : {std::pair{"C#4v8", 61},
@@ -144,6 +103,14 @@ TEST(FindNotes, TrustsPitchOverANameAndSkipsWhatItCannotUse) {
                                          HasSubstr("named C3 but sounds C4"), HasSubstr("loudness")));
 }
 
+TEST(FindNotes, MovesATopNoteThatHasItsNeighboursVeryPitch) {
+  const test::ScratchFolder folder;
+  for (const auto& [name, key] :
+       {std::pair{"C4.wav", 60.0}, {"B7_f.wav", 107.45}, {"C8_p.wav", 107.5}, {"C8_f.wav", 108.45}})
+    write_note(folder / name, key);
+  EXPECT_THAT(keys_of(find_notes({folder.path()}, kSoundFiles)), ElementsAre(60, 107, 107, 108));
+}
+
 TEST(FindNotes, ReadsATableWrittenOnWindows) {
   const test::ScratchFolder folder;
   std::filesystem::create_directory(folder / "To\u0308ne");
@@ -195,9 +162,10 @@ TEST(CalibrateCommand, WritesAPresetAndAReportWhoseFileNamesStayText) {
                                     "mine.yaml", "--report", "r.html"});
   ASSERT_EQ(run->wait(), 0) << run->errors();
   EXPECT_EQ(load_preset((box / "mine.yaml").string()).name, "mine");
+  EXPECT_THAT(run->output(), HasSubstr("On 2 keys played as if never recorded"));
   const std::string html = read_text_file(box / "r.html");
-  for (const char* part : {"&lt;script&gt;C4.wav", "Inharmonicity", "data:image/png;base64,iVBOR",
-                           "data:audio/ogg;base64,T2dnU"})
+  for (const char* part : {"&lt;script&gt;C4.wav", "as if never recorded", "Hold each note", "Inharmonicity",
+                           "data:image/png;base64,iVBOR", "data:audio/ogg;base64,T2dnU"})
     EXPECT_THAT(html, HasSubstr(part));
   EXPECT_THAT(html, testing::Not(HasSubstr("<script")));
 }

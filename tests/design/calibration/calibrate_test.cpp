@@ -8,6 +8,7 @@
 #include <random>
 
 #include "design/base/input_error.h"
+#include "design/compile/blend_notes.h"
 #include "design/compile/keyboard.h"
 #include "engine/core/decibels.h"
 #include "tests/support/performance.h"
@@ -176,6 +177,70 @@ TEST(Calibration, ABadOrMistunedRecordingLeavesItsNeighboursAlone) {
   };
   EXPECT_NEAR(cents_off(69), -45, 1);
   for (const int key : {30, 60, 68, 70, 80}) EXPECT_NEAR(cents_off(key), 0, 6) << key;
+}
+
+double fall_db(const Audio& audio, double by_s) {
+  return level_db(audio, kLeadInS, kLeadInS + 0.3) - level_db(audio, by_s, by_s + 0.6);
+}
+
+TEST(Calibration, AShortNoteGoesOnAsTheBaseOrALongerNeighbourDoes) {
+  const Preset grand = dry_preset("grand"), slow = dry_preset("textbook");
+  const Calibration alone = calibrate({source(60, 90, play(grand, 60, 90, 1.1))}, grand);
+  EXPECT_THAT(alone.notices, Contains(HasSubstr("short notes")));
+  EXPECT_THAT(alone.verdict.advice, Contains(HasSubstr("Hold each note")));
+  EXPECT_NEAR(fall_db(play(alone.preset, 60, 90), 3.5), fall_db(play(grand, 60, 90), 3.5), 5);
+
+  Preset quick = slow;
+  for (PianoNote& note : quick.piano.notes) hasten_decay(note, 2);
+  const Calibration pair =
+      calibrate({source(57, 90, play(quick, 57, 90, 1.1)), source(58, 90, play(quick, 58, 90, 5))}, slow);
+  ASSERT_GT(fall_db(play(quick, 57, 90), 3.5), fall_db(play(slow, 57, 90), 3.5) + 8);
+  EXPECT_NEAR(fall_db(play(pair.preset, 57, 90), 3.5), fall_db(play(quick, 57, 90), 3.5), 3);
+}
+
+TEST(Calibration, AMutedStringDoesNotBecomeAKey) {
+  const Preset known = dry_preset("textbook");
+  std::vector<NoteSource> sources;
+  for (const int key : {62, 66}) sources.push_back(source(key, 90, play(known, key, 90, 2)));
+  const auto muted = [](double share) { return amplitude_of(-70 * share); };
+  sources.push_back(source(64, 90, shaped(play(known, 64, 90, 0.9), muted), "chuck.wav"));
+  const Calibration result = calibrate(sources, known);
+  EXPECT_THAT(result.notices, Contains(HasSubstr("chuck.wav: skipped: it falls")));
+  EXPECT_NEAR(fall_db(play(result.preset, 64, 90, 2), 1.3), fall_db(play(known, 64, 90, 2), 1.3), 2);
+}
+
+TEST(Verdict, JudgesOnWhatTheFitHasNotHeard) {
+  const Preset known = known_piano(), base = dry_preset("upright");
+  std::vector<NoteSource> sources{source(72, 80, play(known, 72, 80, 2)),
+                                  source(72, 100, play(known, 72, 100, 2)),
+                                  source(74, 80, play(known, 74, 80, 2))};
+  const Verdict good = calibrate(sources, base).verdict;
+  ASSERT_EQ(good.scores.size(), 2);
+  for (const Verdict::Score& score : good.scores) EXPECT_LT(score.error_db, 0.6 * score.base_error_db);
+  EXPECT_THAT(good.summary, HasSubstr("much closer"));
+  EXPECT_THAT(good.advice.front(), HasSubstr("Record"));
+
+  // A fit can follow a take of another piano, but nothing that was kept from that take can predict it.
+  sources[0] = source(72, 80, play(base, 72, 80, 2));
+  const Verdict mixed = calibrate(sources, base).verdict;
+  EXPECT_THAT(mixed.scores[1].material, HasSubstr("1 take"));
+  EXPECT_GT(mixed.scores[1].error_db, mixed.scores[1].base_error_db + 2);
+  EXPECT_THAT(mixed.summary, HasSubstr("further from"));
+
+  const Verdict none = calibrate({sources[2]}, base).verdict;
+  EXPECT_TRUE(none.scores.empty());
+  EXPECT_THAT(none.summary, HasSubstr("not known"));
+}
+
+TEST(Verdict, JudgesAGuitarToo) {
+  const Preset known = dry_preset("archtop");
+  const Verdict verdict =
+      calibrate({source(64, 70, play(known, 64, 70, 2)), source(64, 100, play(known, 64, 100, 2)),
+                 source(66, 100, play(known, 66, 100, 2))},
+                dry_preset("nylon"))
+          .verdict;
+  ASSERT_EQ(verdict.scores.size(), 2);
+  for (const Verdict::Score& score : verdict.scores) EXPECT_LT(score.error_db, score.base_error_db);
 }
 
 TEST(Calibration, SaysWhyNothingIsUsableAndCanBeCancelled) {
