@@ -16,7 +16,8 @@ namespace {
 namespace fs = std::filesystem;
 
 bool holds_notes(const fs::path& file) {
-  return has_sound_file_extension(file) || with_extension({".sfz", ".csv", ".tsv"})(file);
+  return has_sound_file_extension(file) ||
+         with_extension({".sfz", ".sf2", ".dspreset", ".csv", ".tsv"})(file);
 }
 
 class CalibrateView final : public View {
