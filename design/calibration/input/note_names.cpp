@@ -107,6 +107,9 @@ NameHints read_name(std::string_view stem) {
     const auto key = word.size() <= 3 && is_digit(word[0]) ? parse_key(word) : std::nullopt;
     if (key && *key >= kLowestPianoKey && *key < kLowestPianoKey + kPianoKeys) numbers.push_back(*key);
   }
+  // Beside a layer's number, a lone "P" or "F" stands for the instrument.
+  if (hints.layer && (hints.velocity == parse_dynamic("p") || hints.velocity == parse_dynamic("f")))
+    hints.velocity.reset();
   if (hints.keys.empty()) hints.keys = numbers;
   return hints;
 }

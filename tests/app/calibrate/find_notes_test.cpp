@@ -38,6 +38,7 @@ TEST(NoteNames, GiveKeysLayersAndDynamics) {
   EXPECT_TRUE(read_name("take 33").keys.empty());
   EXPECT_EQ(read_name("C#4v8").layer, 8);
   EXPECT_EQ(read_name("Ds4_mf").velocity, 80);
+  EXPECT_FALSE(read_name("P_NoSus_C3_vl2").velocity);
   EXPECT_LT(read_name("A0vL").velocity, read_name("A0vH").velocity);
   EXPECT_EQ(read_name("string3_fret12").fret, 12);
   EXPECT_EQ(read_name("pedalD1").noise, NoiseKind::kPedalDown);
