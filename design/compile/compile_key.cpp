@@ -117,7 +117,6 @@ void add_knock(const PianoNote& note, int key, const KeyContext& context, KeyMod
   const double gain_db = amplitude_db(voicing.gain(Parameter::kKnockDb, key));
   model.knock = compile_voiced_knock(note, voicing, key, 0, context.rate_hz);
   model.jolt = static_cast<float>(
-      context.piano.knock_coupling *
       std::sqrt(noise_energy(note) * power_of(note.level_db + gain_db) / (2 * kKnockBandwidthHz)));
   put_own_lines_under_damper(note, context, model);
   model.clatter = note.clatter;

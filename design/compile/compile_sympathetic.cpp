@@ -136,14 +136,27 @@ void add_measured_modes(const PedalResonance& measured, const SympatheticStrings
   }
 }
 
-// Knocks, and the start of a note, meet the gains as a knock measured them. A steady tone cannot: a real
+// How many times a knock's energy the modes give back, in the octave where that is most.
+double greatest_energy_gain(const PedalResonance& measured) {
+  std::array<double, 16> gains{};
+  for (const PedalMode& mode : measured.modes) {
+    const int octave = std::clamp(std::ilogb(mode.frequency_hz), 0, 15);
+    gains[octave] += std::norm(mode.gain) * mode.decay_rate / std::ldexp(2, octave);
+  }
+  return std::ranges::max(gains);
+}
+
+// Knocks meet the gains as a knock measured them, unless the strings would give back far more than they
+// were given, which shows that the two recorded blows differed. A steady tone cannot meet them: a real
+
 // string that has taken up the bridge's motion pushes back, and the bank has no such feedback. So the steady
 // drive is lowered until no mode would give back more than this.
 void drive_as_measured(const PedalResonance& measured, SympatheticModel& model) {
-  constexpr double kMostSteadyGain = 3;
+  constexpr double kMostSteadyGain = 3, kMostEnergyGain = 10;
   double strongest = kMostSteadyGain;
   for (const PedalMode& mode : measured.modes) strongest = std::max(strongest, std::abs(mode.gain));
-  model.knock_gain = 1;
+  model.knock_gain = static_cast<float>(
+      std::sqrt(kMostEnergyGain / std::max(greatest_energy_gain(measured), kMostEnergyGain)));
   model.string_gain = static_cast<float>(kMostSteadyGain / strongest);
   model.halo = std::min(model.halo, 1 / model.string_gain - 1);
 }

@@ -79,7 +79,8 @@ void SympatheticBank::feed(int key, const float* __restrict force, int frames) n
 }
 
 void SympatheticBank::jolt(int key, float impulse) noexcept {
-  const float start = impulse * static_cast<float>(model_->low_rate_hz) * (1 - jolt_decay_);
+  const float start =
+      model_->knock_gain * impulse * static_cast<float>(model_->low_rate_hz) * (1 - jolt_decay_);
   for (int region = 0; region < kDampedRegions; ++region)
     jolts_[region][0] += start * model_->region_gains[region][key / kKeysPerRegion];
 }

@@ -38,6 +38,26 @@ Preset one_note(const std::vector<std::string>& settings = {"resonance=0"}) {
   return preset;
 }
 
+TEST(MeasuredResonance, ImpossibleGainsDoNotDrownTheNote) {
+  Preset preset = bare_preset("grand");
+  const auto loudness_db = [&preset] {
+    Performance chord;
+    chord.send(0, {0xB0, 64, 127});
+    for (const int key : {48, 64, 79}) chord.press(0.3, key, 84);
+    return level_db(chord.render(preset, 2), 0.3, 2);
+  };
+  const double plain_db = loudness_db();
+  preset.pedal.emplace();
+  for (auto& row : preset.pedal->region_gains) row.fill(1);
+  for (int i = 0; i < 200; ++i) {
+    preset.pedal->modes.push_back({.frequency_hz = 100.0 + 4 * i,
+                                   .decay_rate = 1,
+                                   .gain = std::polar(200.0, 1.0 * i * i),
+                                   .key = 30 + i / 8});
+  }
+  EXPECT_NEAR(loudness_db(), plain_db, 3);
+}
+
 TEST(Stereo, EachPartialTakesItsPlaceAndKeepsItsLevel) {
   Preset preset = one_note();
   const Audio centred = Performance().press(0, 69, 84).render(preset, 0.5);
