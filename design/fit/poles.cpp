@@ -68,12 +68,12 @@ std::vector<Pole> warped_poles(std::span<const double> response, double rate_hz,
 
 std::vector<Pole> dual_warped_poles(std::span<const double> response, double rate_hz, int count,
                                     double split_hz) {
-  constexpr double kLowestHz = 40;
+  constexpr double kLowestPoleHz = 40;
   const double highest_hz = std::min(22050.0, rate_hz / 2);
   const int low_count = count * 2 / 5;
   std::vector<Pole> poles =
-      poles_in_band(response, rate_hz, low_count, lambda_centred_on(std::sqrt(kLowestHz * split_hz), rate_hz),
-                    1e-3, split_hz);
+      poles_in_band(response, rate_hz, low_count,
+                    lambda_centred_on(std::sqrt(kLowestPoleHz * split_hz), rate_hz), 1e-3, split_hz);
   const std::vector<Pole> high =
       poles_in_band(response, rate_hz, count - low_count,
                     lambda_centred_on(std::sqrt(split_hz * highest_hz), rate_hz), split_hz, highest_hz);

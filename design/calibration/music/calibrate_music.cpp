@@ -35,7 +35,7 @@ constexpr std::array kMusicRounds{
     Round{.widest_cents = 4, .fits_keys = true, .fits_surroundings = true},
     Round{.widest_cents = 2, .fits_keys = true, .fits_surroundings = true}, Round{.fits_keys = true}};
 constexpr double kLoadingShare = 0.05, kVerdictShare = 0.04;
-constexpr std::size_t kOneKeptAsideIn = 10;
+constexpr std::size_t kOneKeptAsideIn = 10, kFirstKeptAside = 3;  // A very short piece is fitted whole.
 
 struct Loaded {
   std::vector<RecordedPerformance> performances;
@@ -92,10 +92,13 @@ class MusicFit {
         preset_(ready_for_fitting(start, known)),
         all_(cut_into_excerpts(loaded.performances)) {
     if (all_.empty()) throw InputError("none of the MIDI's notes lies within its recording");
-    // From the back, so that the one excerpt of a very short piece is fitted.
-    std::ranges::stable_partition(
-        all_, [&, count = std::size_t{0}](const Excerpt&) mutable { return count++ % kOneKeptAsideIn != 3; });
-    fitted_count_ = all_.size() - (all_.size() + kOneKeptAsideIn - 4) / kOneKeptAsideIn;
+    std::vector<Excerpt> fitted, aside;
+    for (std::size_t i = 0; i < all_.size(); ++i)
+      (i % kOneKeptAsideIn == kFirstKeptAside ? aside : fitted).push_back(all_[i]);
+    fitted_count_ = fitted.size();
+    all_ = std::move(fitted);
+    all_.insert(all_.end(), aside.begin(), aside.end());
+
     if (std::ranges::count(known, true) > 0) return;
     for (PianoNote& note : preset_.piano.notes) shift_pitch(note, 100 * loaded.alignments.front().semitones);
   }
