@@ -34,7 +34,11 @@ constexpr std::array kMusicRounds{
     Round{.times_notes = true, .widest_cents = 10, .fits_keys = true, .fits_surroundings = true},
     Round{.widest_cents = 4, .fits_keys = true, .fits_surroundings = true},
     Round{.widest_cents = 2, .fits_keys = true, .fits_surroundings = true}, Round{.fits_keys = true}};
+constexpr int kRoundsOnEverything = 2;
 constexpr double kLoadingShare = 0.05, kVerdictShare = 0.04;
+constexpr double kRoundShare =
+    (1 - kLoadingShare - kVerdictShare) / (kMusicRounds.size() + kRoundsOnEverything);
+
 constexpr std::size_t kOneKeptAsideIn = 10, kFirstKeptAside = 3;  // A very short piece is fitted whole.
 
 struct Loaded {
@@ -108,39 +112,51 @@ class MusicFit {
 
   Preset run() {
     SurroundingsFit surroundings(fitted(), preset_.piano.dampers);
-    std::optional<KeyChanges> changes;
-    const double share = (1 - kLoadingShare - kVerdictShare) / kMusicRounds.size();
+
     for (const Round& round : kMusicRounds) {
       progress_.advance(0, "fitting the room and the dampers");
       if (round.fits_surroundings) surroundings.improve(preset_);
       TuningFit tuning(fitted());
-      const PlayedFrames played = play(round, tuning, share / 2);
-      if (round.fits_keys) {
-        progress_.advance(0, "fitting the keys");
-        if (!changes)
-          changes.emplace(preset_.piano, std::ranges::count(known_, true) > kPianoKeys / 2 ? 0.7 : 1);
-        NoteShares(preset_, fitted(), played).fit(*changes);
-        changes->apply(
-            std::ranges::max(loaded_.performances, {}, &RecordedPerformance::heard_bands).heard_bands,
-            preset_.piano);
-      }
+      const PlayedFrames played = play(round, tuning);
+      if (round.fits_keys) fit_keys(played);
+
       if (round.widest_cents > 0) tuning.retune(preset_.piano.notes, known_, round.widest_cents);
       if (round.times_notes) retime();
-      progress_.advance(share / 2, "fitting the keys");
+      progress_.advance(kRoundShare / 2, "fitting the keys");
     }
     progress_.advance(0, "fitting the room and the dampers");
     surroundings.improve(preset_);
     return preset_;
   }
 
+  // Once the verdict is in, what was kept aside for it need not go to waste.
+  Preset run_on_everything() {
+    fitted_count_ = all_.size();
+    for (int round = 0; round < kRoundsOnEverything; ++round) {
+      TuningFit unused({});
+      fit_keys(play({}, unused));
+      progress_.advance(kRoundShare / 2, "fitting the keys");
+    }
+    return preset_;
+  }
+
  private:
+  void fit_keys(const PlayedFrames& played) {
+    progress_.advance(0, "fitting the keys");
+    if (!changes_)
+      changes_.emplace(preset_.piano, std::ranges::count(known_, true) > kPianoKeys / 2 ? 0.7 : 1);
+    NoteShares(preset_, fitted(), played).fit(*changes_);
+    changes_->apply(std::ranges::max(loaded_.performances, {}, &RecordedPerformance::heard_bands).heard_bands,
+                    preset_.piano);
+  }
+
   // The excerpts that are kept aside are only timed.
-  PlayedFrames play(const Round& round, TuningFit& tuning, double share) {
+  PlayedFrames play(const Round& round, TuningFit& tuning) {
     const std::span<const Excerpt> excerpts = round.times_notes ? std::span<const Excerpt>(all_) : fitted();
     PlayedFrames played(excerpts.size());
     delays_s_.assign(excerpts.size(), {});
     replay(preset_, excerpts, true, [&](std::size_t index, Replay replayed) {
-      progress_.advance(share / static_cast<double>(excerpts.size()),
+      progress_.advance(kRoundShare / 2 / static_cast<double>(excerpts.size()),
                         "playing " + excerpts[index].performance->name);
       if (round.times_notes)
         delays_s_[index] = note_delays_s(excerpts[index], replayed.samples, replayed.from_s);
@@ -171,6 +187,8 @@ class MusicFit {
   const std::array<bool, kPianoKeys>& known_;
   CalibrationProgress& progress_;
   Preset preset_;
+  std::optional<KeyChanges> changes_;
+
   std::vector<Excerpt> all_;  // Those that are fitted come first.
   std::size_t fitted_count_ = 0;
   std::vector<std::vector<double>> delays_s_;
@@ -205,7 +223,11 @@ void calibrate_from_music(const std::vector<PerformanceSource>& sources, const P
   std::array<bool, kPianoKeys> known{};
   for (const CalibratedKey& key : result.keys) known[key.key - kLowestPianoKey] = true;
   MusicFit fit(loaded, result.preset, known, progress);
-  Preset preset = fit.run();
+  const Preset judged = fit.run();
+  progress.advance(0, "judging the result");
+  add_music_verdict(judged, base, fit.fitted(), fit.kept_aside(), result.verdict);
+  Preset preset = fit.run_on_everything();
+
   for (std::size_t i = 0; i < loaded.performances.size(); ++i) {
     const Alignment& alignment = loaded.alignments[i];
     result.performances.push_back({.name = loaded.performances[i].name,
@@ -214,9 +236,8 @@ void calibrate_from_music(const std::vector<PerformanceSource>& sources, const P
                                    .offset_s = alignment.offset_s,
                                    .drift = alignment.drift});
   }
-  progress.advance(0, "judging the result");
   keep_loudness(ready_for_fitting(result.preset, known), fit.fitted(), preset);
-  add_music_verdict(preset, base, fit.fitted(), fit.kept_aside(), result.verdict);
+
   preset.tuning = result.preset.tuning;
   result.preset = std::move(preset);
   progress.advance(1, "done");
