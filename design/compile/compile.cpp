@@ -6,6 +6,7 @@
 #include "design/compile/compile_guitar.h"
 #include "design/compile/compile_output.h"
 #include "design/compile/compile_piano.h"
+#include "design/compile/live_parameters.h"
 
 namespace aliquot {
 
@@ -16,6 +17,7 @@ std::unique_ptr<Sound> compile(const Preset& preset, double rate_hz) {
   std::unique_ptr<Sound> sound = compile_settings(preset);
   sound->instrument = preset.kind == InstrumentKind::kPiano ? compile_piano(preset, rate_hz)
                                                             : compile_guitar(preset, rate_hz);
+  sound->voicing = compile_live_voicing(preset.voicing);
   if (preset.equalizer)
     sound->equalizer =
         std::make_unique<ParallelFilter>(compile_body(*preset.equalizer, nullptr, {}, rate_hz));

@@ -10,13 +10,12 @@
 #include "engine/core/decibels.h"
 #include "engine/piano/knock_parts.h"
 
+#include "engine/piano/hardness.h"
+
 namespace aliquot {
 namespace {
 
 // The hardest voicing sounds like the neutral one struck this many times faster.
-constexpr double kSpeedRatioOfFullHardness = 2.2;
-constexpr float kKnockTiltDbPerOctave = 1.5F;
-
 constexpr double kCombFloorPower = 0.02;
 
 constexpr double kPlainSpectrumTotalDb = -20;
@@ -170,9 +169,7 @@ KeyModel compile_key(PianoNote note, int key, double frequency_hz, const KeyCont
   KeyModel model;
   model.mapped = true;
   model.hammer = note.hammer;
-  model.hammer.felt_force_n *=
-      std::pow(kSpeedRatioOfFullHardness,
-               voiced(Parameter::kHammerHardness) * std::max(note.hammer.felt_exponent - 1, 1.0));
+  model.hammer.felt_force_n *= felt_scale_of_hardness(note.hammer, voiced(Parameter::kHammerHardness));
   model.damper = damper_for(key, context);
   const SoftPedalDescription& soft = context.piano.soft_pedal;
   model.soft_pedal = {.felt_octaves = static_cast<float>(soft.felt_octaves),

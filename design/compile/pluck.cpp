@@ -9,11 +9,6 @@
 namespace aliquot {
 namespace {
 
-constexpr double kDbPerDecadeOfVelocity = 30;
-constexpr double kReleaseCornerHz = 1500;
-constexpr double kQuicknessPerStrength = 0.3;  // As an exponent: a string drawn further slides off faster.
-constexpr double kOctavesPerHardness = 1.3;
-
 constexpr double kPluckCombFloorPower = 0.03;
 
 constexpr double kPlainPluckTotalDb = -17;
@@ -22,21 +17,6 @@ constexpr double kPlainPluckTopHz = 10000;
 Comb pluck_comb(double position) { return {.position = position, .floor_power = kPluckCombFloorPower}; }
 
 }  // namespace
-
-double pluck_strength_db(double velocity) {
-  return kDbPerDecadeOfVelocity * std::log10(velocity / kReferenceVelocity);
-}
-
-double release_db(double frequency_hz, double quickness) {
-  return -power_db(1 + std::pow(frequency_hz / (kReleaseCornerHz * quickness), 2));
-}
-
-double pluck_db(double velocity, double hardness, double frequency_hz) {
-  const double strength_db = pluck_strength_db(velocity);
-  const double quickness =
-      amplitude_of(kQuicknessPerStrength * strength_db) * std::exp2(kOctavesPerHardness * hardness);
-  return strength_db + release_db(frequency_hz, quickness) - release_db(frequency_hz, 1);
-}
 
 TouchCurve pluck_touch(const TouchCurve& measured, double hardness, double dynamic_range, bool is_knock) {
   TouchCurve grid;

@@ -3,6 +3,7 @@
 #include <array>
 
 #include "engine/core/constants.h"
+#include "engine/core/live_voicing.h"
 
 namespace aliquot {
 
@@ -50,6 +51,10 @@ class Instrument {
 
   /// From now on reads those from `controls`, which last for as long as it plays.
   virtual void follow_channels(const ChannelControls& /*controls*/) noexcept {}
+
+  /// Plays as if it had been compiled with `wanted` in place of `compiled`. Hardness and dynamics act on the
+  /// next notes.
+  virtual void revoice(const LiveVoicing& /*wanted*/, const LiveVoicing& /*compiled*/) noexcept {}
 
   /// Silences everything at once and releases the keys. Pedals and bends stay.
   virtual void reset() noexcept = 0;

@@ -147,7 +147,7 @@ void CoupledStrings::regroup() noexcept {
         std::max(group.pack.dispersion_sections, static_cast<int>(stop->loop.dispersion.size()));
     const GuitarStringModel& string = model_.strings[stop->string];
     const float contact = loops_[voice].contact[kTickFrames / 2];
-    float term = string.impedance_kg_s * contact * contact * (1 + kAlongCoupling * kAlongCoupling);
+    float term = coupling_ * string.impedance_kg_s * contact * contact * (1 + kAlongCoupling * kAlongCoupling);
     for (float& sum : load) sum += std::exchange(term, term * string.bridge_position);
   }
   bridge_.set_load(load);
@@ -266,7 +266,7 @@ void CoupledStrings::arrive(int voice, int tick_phase, int frames) noexcept {
 void CoupledStrings::reflect(Loop& loop, PluckForce force, int tick_phase, float* left, float* right,
                              int frames) noexcept {
   const GuitarStringModel& string = model_.strings[loop.stop->string];
-  const float impedance = string.impedance_kg_s, position = string.bridge_position;
+  const float impedance = coupling_ * string.impedance_kg_s, position = string.bridge_position;
   const Ramp contact = loop.contact;
   auto &along = loop.polarisations[0].wave, &across = loop.polarisations[1].wave;
   for (int t = 0; t < frames; ++t) {

@@ -34,6 +34,12 @@ class CoupledStrings {
 
   void set_damper(int voice, float amount) noexcept;
 
+  /// Multiplies the strings' impedances, which is the same as a bridge that yields that much more.
+  void set_coupling(float scale) noexcept {
+    coupling_ = scale;
+    regroup();
+  }
+
   /// Whether one of our voices can go on at another voicing's `stop`.
   bool can_hand_over(int voice, const StopModel& stop, GuideBudget& budget) const noexcept;
 
@@ -102,6 +108,7 @@ class CoupledStrings {
 
   const GuitarModel& model_;
   float contact_step_;
+  float coupling_ = 1;
   int lanes_;
   std::vector<Group> groups_;
   std::array<Loop, kGuitarVoices> loops_;

@@ -141,6 +141,13 @@ void Guitar::control_change(int channel, int controller, int value) noexcept {
     state.chosen_string = value >= 1 && value <= kGuitarStrings ? kGuitarStrings - value : kNoString;
 }
 
+void Guitar::revoice(const LiveVoicing& wanted, const LiveVoicing& compiled) noexcept {
+  model_.style.palm_mute = wanted.palm_mute;
+  model_.style.strum = static_cast<Strum>(wanted.strum);
+  model_.style.strum_s = wanted.strum_s;
+  voices_.revoice(wanted, compiled);
+}
+
 void Guitar::reset() noexcept {
   for (Channel& channel : channels_) channel.presses = {};
   keys_down_.reset();
@@ -210,7 +217,7 @@ void Guitar::follow(int voice) noexcept {
   if (note.sounds()) {
     voices_.bend(voice, pitch_semitones(note));
     voices_.damp(voice, palm);
-  } else if (note.age_s * note.release_speed > model_.style.release_s) {
+  } else if (note.age_s * note.release_speed * voices_.damper_speed() > model_.style.release_s) {
     fingering_.end(voice);
   }
 }

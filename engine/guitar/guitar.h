@@ -33,6 +33,7 @@ class Guitar final : public Instrument {
     controls_ = &controls;
     voices_.follow_channels(controls);
   }
+  void revoice(const LiveVoicing& wanted, const LiveVoicing& compiled) noexcept override;
   void reset() noexcept override;
   bool take_over(const Instrument& previous) noexcept override;
   void tick() noexcept override;

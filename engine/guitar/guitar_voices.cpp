@@ -4,6 +4,8 @@
 #include <cmath>
 #include <utility>
 
+#include "engine/guitar/pluck_spectrum.h"
+
 namespace aliquot {
 namespace {
 
@@ -81,9 +83,29 @@ bool GuitarVoices::take_over(const GuitarVoices& other) noexcept {
   return true;
 }
 
+void GuitarVoices::revoice(const LiveVoicing& wanted, const LiveVoicing& compiled) noexcept {
+  const float old_resonance = std::exchange(trim_, wanted.beyond(compiled)).resonance;
+  compiled_hardness_ = compiled.pluck_hardness;
+  if (trim_.resonance != old_resonance) strings_.set_coupling(trim_.resonance);
+}
+
+Pluck GuitarVoices::revoiced(Pluck pluck) const noexcept {
+  pluck.dynamic_range = trim_.dynamic_range;
+  pluck.knock_gain = trim_.knock_gain;
+  if (trim_.pluck_hardness == 0) return pluck;
+  const double velocity = std::max(pluck.velocity, 1.0F);
+  for (int band = 0; band < kTouchBands; ++band) {
+    const double frequency_hz = kLowestTouchBandHz * std::exp2(band);
+    pluck.hardness_db[band] =
+        static_cast<float>(pluck_db(velocity, compiled_hardness_ + trim_.pluck_hardness, frequency_hz) -
+                           pluck_db(velocity, compiled_hardness_, frequency_hz));
+  }
+  return pluck;
+}
+
 void GuitarVoices::pluck(int index, const Pluck& pluck) noexcept {
   diffuse_.scale_bursts(controls_->share(voices_[index].channel));
-  plucks_[index].pluck(pluck, diffuse_, random_);
+  plucks_[index].pluck(revoiced(pluck), diffuse_, random_);
   // Tension rises with the square of the swing, and the swing with the square of the velocity.
   const float swing = std::pow(pluck.velocity / 127, 2.0F) * std::pow(10.0F, pluck.gain_db / 20);
   voices_[index].glide_semitones += model_.style.glide_semitones * swing * swing;
@@ -91,7 +113,7 @@ void GuitarVoices::pluck(int index, const Pluck& pluck) noexcept {
 }
 
 void GuitarVoices::add_release_noise(int index, float speed) noexcept {
-  const float amplitude = speed * voices_[index].level;
+  const float amplitude = trim_.release_noise_gain * speed * voices_[index].level;
   if (is_silent_) return;
   diffuse_.scale_bursts(controls_->share(voices_[index].channel));
   diffuse_.add(model_.strings[model_.stops[voices_[index].stop].string].release_noise, amplitude * amplitude);
@@ -125,7 +147,7 @@ void GuitarVoices::follow_pitch(int index) noexcept {
 
 void GuitarVoices::follow_damper(int index) noexcept {
   Voice& voice = voices_[index];
-  const float step = tick_s_ / kDamperTravelS;
+  const float step = trim_.damper_speed * tick_s_ / kDamperTravelS;
   float damper = std::clamp(voice.target_damper, voice.damper - step, voice.damper + step);
   if (voice.ending >= 0) {
     voice.ending += tick_s_ / kEndingS;

@@ -4,6 +4,7 @@
 #include <array>
 #include <vector>
 
+#include "engine/core/live_voicing.h"
 #include "engine/guitar/coupled_strings.h"
 #include "engine/guitar/pluck_voice.h"
 
@@ -22,11 +23,14 @@ class GuitarVoices {
   void set_channel(int voice, int channel) noexcept { voices_[voice].channel = channel; }
   void follow_channels(const ChannelControls& controls) noexcept { controls_ = &controls; }
 
+  void revoice(const LiveVoicing& wanted, const LiveVoicing& compiled) noexcept;
+  float damper_speed() const noexcept { return trim_.damper_speed; }
+
   void pluck(int voice, const Pluck& pluck) noexcept;
 
   /// Pitch and damper glide to their targets. A damper of 1 is a finger laid on the string.
   void bend(int voice, float semitones) noexcept { voices_[voice].target_semitones = semitones; }
-  void damp(int voice, float damper) noexcept { voices_[voice].target_damper = damper; }
+  void damp(int voice, float damper) noexcept { voices_[voice].target_damper = trim_.damper_speed * damper; }
 
   /// The sound of the finger leaving the string.
   void add_release_noise(int voice, float speed) noexcept;
@@ -58,6 +62,7 @@ class GuitarVoices {
     float level = 0;
   };
 
+  Pluck revoiced(Pluck pluck) const noexcept;
   void seat(int index) noexcept;
   void follow_pitch(int index) noexcept;
   void follow_damper(int index) noexcept;
@@ -67,6 +72,8 @@ class GuitarVoices {
   }
 
   const GuitarModel& model_;
+  LiveVoicing trim_;
+  float compiled_hardness_ = 0;
   float tick_s_;
   float glide_decay_;
   int ticks_per_measure_;

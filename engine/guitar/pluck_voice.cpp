@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <cmath>
 
+#include "engine/strings/dynamic_range.h"
+
 namespace aliquot {
 namespace {
 
@@ -58,10 +60,10 @@ void PluckVoice::copy_state(const PluckVoice& other) noexcept {
 void PluckVoice::pluck(const Pluck& pluck, DiffuseNoise& diffuse, Random& random) noexcept {
   const float gain_db = pluck.gain_db + kLevelScatterDb * pluck.variation * random.bipolar();
   const float tilt_db = pluck.tilt_db_per_octave + kTiltScatterDb * pluck.variation * random.bipolar();
-  TouchGainsDb string_db = touch_at(stop_->touch, pluck.velocity);
-  TouchGainsDb knock_db = touch_at(stop_->knock.touch, pluck.velocity);
+  TouchGainsDb string_db = stretched_touch_at(stop_->touch, pluck.velocity, pluck.dynamic_range);
+  TouchGainsDb knock_db = stretched_touch_at(stop_->knock.touch, pluck.velocity, pluck.dynamic_range);
   for (int band = 0; band < kTouchBands; ++band) {
-    const float change_db = gain_db + tilt_db * static_cast<float>(band);
+    const float change_db = gain_db + tilt_db * static_cast<float>(band) + pluck.hardness_db[band];
     string_db[band] += change_db;
     knock_db[band] += change_db;
   }
@@ -72,7 +74,7 @@ void PluckVoice::pluck(const Pluck& pluck, DiffuseNoise& diffuse, Random& random
   phantom_drive_ = amplitude(string_db[0]);
   excitation_read_ = 0;
   frames_left_ = static_cast<int>(excitation_.size()) + touch_tail_frames_;
-  filters_.knock.strike(stop_->knock, knock_db, 1, pluck.variation, diffuse, random);
+  filters_.knock.strike(stop_->knock, knock_db, pluck.knock_gain, pluck.variation, diffuse, random);
 }
 
 void PluckVoice::bend(float semitones) noexcept {

@@ -15,6 +15,10 @@ struct Pluck {
   float gain_db = 0;
   float tilt_db_per_octave = 0;  ///< Above 250 Hz.
   float variation = 0;
+
+  /// Beyond the model's own voicing.
+  float dynamic_range = 1, knock_gain = 1;
+  TouchGainsDb hardness_db{};
 };
 
 /// What one note needs beside its waveguides: the pluck that drives them, and its resonators.

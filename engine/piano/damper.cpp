@@ -32,7 +32,12 @@ void Damper::set_release_velocity(float velocity) noexcept {
   // Keyboards that cannot sense it send 0.
   if (velocity < 1) velocity = kAverageReleaseVelocity;
   speed_ = std::exp2((velocity - kAverageReleaseVelocity) / kVelocityPerHalvedFall);
-  fall_share_ = -std::expm1(-tick_s_ * speed_ / static_cast<float>(model_.fall_s));
+  set_scale(scale_);
+}
+
+void Damper::set_scale(float scale) noexcept {
+  scale_ = scale;
+  fall_share_ = -std::expm1(-tick_s_ * speed_ * scale_ / static_cast<float>(model_.fall_s));
 }
 
 bool Damper::tick(float lift) noexcept {

@@ -18,6 +18,9 @@ class Damper {
   void lift() noexcept { contact_ = 0; }
   void set_release_velocity(float velocity) noexcept;
 
+  /// Multiplies how fast it falls and how much it damps.
+  void set_scale(float scale) noexcept;
+
   /// Moves one tick towards `lift`. Returns true if the felt has just landed on the string.
   bool tick(float lift) noexcept;
 
@@ -26,7 +29,7 @@ class Damper {
 
   /// The share of the full damping that acts. Felt stiffens as it is pressed, which leaves a wide
   /// range of light contact for half pedalling.
-  float amount() const noexcept { return contact_ * contact_ * contact_; }
+  float amount() const noexcept { return contact_ * contact_ * contact_ * scale_; }
 
   /// How fast the key was let go; 1 is average.
   float speed() const noexcept { return speed_; }
@@ -37,7 +40,7 @@ class Damper {
   DamperModel model_;
   float tick_s_ = 0;
   float fall_share_ = 1, rise_share_ = 1;
-  float speed_ = 1;
+  float speed_ = 1, scale_ = 1;
   float contact_ = 0;
 };
 

@@ -4,6 +4,9 @@
 #include <cmath>
 #include <utility>
 
+#include "engine/piano/hardness.h"
+#include "engine/strings/dynamic_range.h"
+
 namespace aliquot {
 namespace {
 
@@ -44,8 +47,8 @@ void KeyVoice::strike(const Blow& blow, DiffuseNoise& diffuse, Random& random) n
   const float speed_scatter = std::exp(kSpeedScatter * blow.variation * random.bipolar());
   const float felt_octaves =
       kFeltScatter * blow.variation * random.bipolar() + model_->soft_pedal.felt_octaves * blow.soft_pedal;
-  hammer_.strike(blow.speed_m_s * speed_scatter, std::exp2(felt_octaves));
-  const TouchGainsDb touch_db = touch_at(model_->touch, blow.velocity);
+  hammer_.strike(blow.speed_m_s * speed_scatter, std::exp2(felt_octaves) * felt_scale_of_hardness(model_->hammer, blow.hardness));
+  const TouchGainsDb touch_db = stretched_touch_at(model_->touch, blow.velocity, blow.dynamic_range);
   touch_.start(touch_db);
   parts_.partials.transpose(blow.bend_ratio);
   side_partials_.transpose(blow.bend_ratio);
@@ -74,7 +77,9 @@ void KeyVoice::absorb_ringing(float speed_m_s) noexcept {
 }
 
 void KeyVoice::strike_knock(const Blow& blow, DiffuseNoise& diffuse, Random& random) noexcept {
-  const TouchGainsDb touch_db = touch_at(model_->knock.touch, blow.velocity);
+  TouchGainsDb touch_db = stretched_touch_at(model_->knock.touch, blow.velocity, blow.dynamic_range);
+  for (int band = 0; band < kTouchBands; ++band)
+    touch_db[band] += blow.hardness * kKnockTiltDbPerOctave * static_cast<float>(band);
   const float gain = blow.knock_gain * motion_.string_drive;
   jolt_ = model_->jolt * gain * std::pow(10.0F, touch_db[1] / 20);
   parts_.knock.strike(knock_model_.full_rate, touch_db, gain, blow.variation, diffuse, random);

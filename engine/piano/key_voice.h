@@ -19,6 +19,7 @@ struct Blow {
   float soft_pedal = 0;  ///< 0 to 1.
   float variation = 0;
   double bend_ratio = 1;
+  float hardness = 0, dynamic_range = 1;  ///< Beyond the model's own.
 };
 
 /// One key's hammer and resonators. Its waveguide lives in the piano's bank and is passed in.

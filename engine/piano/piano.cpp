@@ -87,17 +87,20 @@ void Piano::note_on(int channel, int note, float velocity) noexcept {
   follow_bend(key);
   strings_.wake(key);
   if (voices_[key].has_side()) strings_.wake(side_of(key));
-  const float speed_m_s = at_velocity(model_.hammer_speeds_m_s, velocity);
+  float speed_m_s = at_velocity(model_.hammer_speeds_m_s, velocity);
+  speed_m_s *= std::pow(speed_m_s / model_.reference_speed_m_s, trim_.dynamic_range - 1);
   diffuse_.scale_bursts(controls_->share(channel));
   voices_[key].strike(
       {.velocity = velocity,
        .speed_m_s = speed_m_s,
        .strength = speed_m_s / model_.reference_speed_m_s,
-       .knock_gain = at_velocity(model_.knock_gains, velocity),
+       .knock_gain = trim_.knock_gain * std::pow(at_velocity(model_.knock_gains, velocity), trim_.dynamic_range),
        .soft_pedal =
            controls_->is_reached(Pedal::kSoft, channel) ? pedals_[static_cast<int>(Pedal::kSoft)] : 0,
        .variation = model_.variation,
-       .bend_ratio = ratio_of(pitches_[key].string_semitones)},
+       .bend_ratio = ratio_of(pitches_[key].string_semitones),
+.hardness = trim_.hammer_hardness,
+.dynamic_range = trim_.dynamic_range},
       diffuse_, random_);
   diffuse_.scale_bursts(1);
   knock_is_busy_[key] = true;
@@ -111,7 +114,7 @@ void Piano::note_off(int channel, int note, float velocity) noexcept {
   const int key = action_.release(channel, note);
   if (key < 0) return;
   dampers_[key].set_release_velocity(velocity);
-  const float speed = dampers_[key].speed(), strength = speed * controls_->share(channel);
+  const float speed = dampers_[key].speed(), strength = trim_.key_noise_gain * speed * controls_->share(channel);
   diffuse_.add(model_.keys[key].release_noise, strength * strength);
   delayed_.add(model_.later_release_noise, strength * strength, 1 / std::sqrt(speed));
   busy_until_tick_ = ticks_ + static_cast<long>(kMechanismSettlesS * model_.rate_hz / kTickFrames);
@@ -137,14 +140,21 @@ void Piano::move_sustain(float depth) noexcept {
   const PedalMotion::Stroke stroke = pedal_motion_.move(depth, now_s());
   if (stroke.direction == PedalMotion::Stroke::Direction::kNone) return;
   const bool is_down = stroke.direction == PedalMotion::Stroke::Direction::kDown;
-  const float power = stroke.speed * stroke.speed;
+  const float strength = trim_.pedal_noise_gain * stroke.speed, power = strength * strength;
   diffuse_.add(is_down ? model_.pedal_down_noise : model_.pedal_up_noise, power);
   delayed_.add(is_down ? model_.later_pedal_down_noise : model_.later_pedal_up_noise, power, 1);
   if (!is_down) return;
-  sympathetic_.brush(stroke.speed, random_);
+  sympathetic_.brush(trim_.resonance * strength, random_);
   DiffuseBandGains power_gains;
-  power_gains.fill(power);
+  power_gains.fill(trim_.resonance * trim_.resonance * power);
   pedal_ring_.add(model_.pedal_ring_noise, power_gains);
+}
+
+void Piano::revoice(const LiveVoicing& wanted, const LiveVoicing& compiled) noexcept {
+  const float old_speed = std::exchange(trim_, wanted.beyond(compiled)).damper_speed;
+  sympathetic_.set_knock_drive(trim_.resonance);
+  if (trim_.damper_speed == old_speed) return;
+  for (Damper& damper : dampers_) damper.set_scale(trim_.damper_speed);
 }
 
 void Piano::set_bend(int channel, float semitones) noexcept {
@@ -245,7 +255,7 @@ void Piano::move_dampers() noexcept {
                     : pedals_reach_all ? action_.lift(key)
                                        : lift_of(key)) &&
         voices_[key].string_rings()) {
-      const float strength = std::min(1.0F, voices_[key].level() / kLevelOfFullDamperNoise) * damper.speed();
+      const float strength = trim_.damper_noise_gain * std::min(1.0F, voices_[key].level() / kLevelOfFullDamperNoise) * damper.speed();
       diffuse_.scale_bursts(controls_->share(pitches_[key].channel));
       diffuse_.add(model_.keys[key].damper_noise, strength * strength);
     }
@@ -280,7 +290,7 @@ void Piano::tick() noexcept {
   move_dampers();
   sympathetic_.tick(random_);
   delayed_.tick(diffuse_);
-  pedal_ring_.tick(1 - action_.sustain_lift(), diffuse_);
+  pedal_ring_.tick(trim_.damper_speed * (1 - action_.sustain_lift()), diffuse_);
   diffuse_.tick();
   // Retuning is slow, so a wide chord takes a few ticks to follow the wheel.
   for (int visited = 0, bent = 0; visited < kPianoKeys && bent < kBendsPerTick; ++visited) {

@@ -31,6 +31,7 @@ class Piano final : public Instrument {
   void set_bend(int channel, float semitones) noexcept override;
   bool follows_channels() const noexcept override { return true; }
   void follow_channels(const ChannelControls& controls) noexcept override { controls_ = &controls; }
+  void revoice(const LiveVoicing& wanted, const LiveVoicing& compiled) noexcept override;
   void reset() noexcept override;
   bool take_over(const Instrument& previous) noexcept override;
   void tick() noexcept override;
@@ -80,6 +81,7 @@ class Piano final : public Instrument {
   void prune(int key) noexcept;
 
   PianoModel model_;
+  LiveVoicing trim_;
   Action action_;
   PedalMotion pedal_motion_;
   SwitchPedal switch_pedal_;

@@ -55,7 +55,7 @@ void Piano::sum_strings(std::span<const int> ringing, int bus, int frames) noexc
 
 void Piano::feed_resonance(int key, int frames) noexcept {
   const float* force = strings_[key].block.data();
-  if (const float share = resonance_share(key); share != 1) {
+  if (const float share = trim_.resonance * resonance_share(key); share != 1) {
     std::transform(force, force + kTickFrames, scaled_forces_[key].begin(),
                    [share](float x) { return share * x; });
     force = scaled_forces_[key].data();

@@ -79,14 +79,14 @@ void SympatheticBank::feed(int key, const float* __restrict force, int frames) n
 }
 
 void SympatheticBank::jolt(int key, float impulse) noexcept {
-  const float start =
-      model_->knock_gain * impulse * static_cast<float>(model_->low_rate_hz) * (1 - jolt_decay_);
+  const float start = knock_drive_ * model_->knock_gain * impulse * static_cast<float>(model_->low_rate_hz) *
+                      (1 - jolt_decay_);
   for (int region = 0; region < kDampedRegions; ++region)
     jolts_[region][0] += start * model_->region_gains[region][key / kKeysPerRegion];
 }
 
 void SympatheticBank::shake(const float* left, const float* right, int reduced_frames) noexcept {
-  const float gain = model_->knock_gain * std::numbers::sqrt2_v<float> / 2;
+  const float gain = knock_drive_ * model_->knock_gain * std::numbers::sqrt2_v<float> / 2;
   for (int t = 0; t < reduced_frames; ++t) shaking_[t] = gain * (left[t] + right[t]);
 }
 

@@ -17,6 +17,8 @@ class SympatheticBank {
   explicit SympatheticBank(const SympatheticModel& model);
 
   void set_damper(int key, float amount) noexcept { keys_[key].damper = amount; }
+  /// Multiplies what knocks do to the bank. The forces of feed() come scaled.
+  void set_knock_drive(float drive) noexcept { knock_drive_ = drive; }
   void bend(int key, double ratio) noexcept;
 
   /// Adds a key's force on the bridge for the coming process(). It must be a whole tick long, and stay
@@ -82,6 +84,7 @@ class SympatheticBank {
   float keys_brushed_per_tick_, keys_to_brush_ = 0;
   int keys_brushed_ = kPianoKeys;
   std::vector<float> brush_impulses_;
+  float knock_drive_ = 1;
   bool has_high_modes_ = false;
   bool fed_ = false;
 };

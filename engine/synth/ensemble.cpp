@@ -27,6 +27,7 @@ void Ensemble::admit(std::unique_ptr<Sound> sound) noexcept {
   Member& member = members_[count_++];
   member = {std::move(sound), Role::kCurrent, false};
   member.sound->instrument->follow_channels(*controls_);
+  if (automated_) member.sound->instrument->revoice(*automated_, member.sound->voicing);
   if (count_ == 1) return;
   Member& previous = members_[count_ - 2];
   previous.role = Role::kRingingOn;
@@ -38,6 +39,11 @@ void Ensemble::admit(std::unique_ptr<Sound> sound) noexcept {
   member.role = Role::kFadingIn;
   member.is_awake = true;
   faded_frames_ = 0;
+}
+
+void Ensemble::automate(const LiveVoicing& wanted) noexcept {
+  automated_ = wanted;
+  for (Member& member : members()) member.sound->instrument->revoice(wanted, member.sound->voicing);
 }
 
 // A sleeper first catches up with the tick, so that an instrument only ever sees whole ticks.

@@ -2,6 +2,7 @@
 
 #include <array>
 #include <memory>
+#include <optional>
 #include <span>
 
 #include "engine/core/channel_controls.h"
@@ -23,6 +24,9 @@ class Ensemble final : public Instrument {
 
   /// Between two ticks only.
   void admit(std::unique_ptr<Sound> sound) noexcept;
+
+  /// Revoices every member, and those to come.
+  void automate(const LiveVoicing& wanted) noexcept;
 
   /// False from falling silent until the first frame of new sound has been made.
   bool has_sounded() const noexcept { return has_sounded_; }
@@ -60,6 +64,7 @@ class Ensemble final : public Instrument {
   SoundExchange& exchange_;
   const ChannelControls* controls_ = &ChannelControls::neutral();
   std::array<Member, kMaxMembers> members_;  ///< Oldest first.
+  std::optional<LiveVoicing> automated_;
   int count_ = 0;
   int fade_frames_;
   int faded_frames_ = -1;  ///< Negative between fades.

@@ -21,6 +21,7 @@ class SoundExchange {
     if (const std::unique_ptr<Sound> untaken = take_offer(); untaken && !sound->instrument) {
       sound->instrument = std::move(untaken->instrument);
       sound->equalizer = std::move(untaken->equalizer);
+      sound->voicing = untaken->voicing;
     }
     offered_.store(sound.release());
     collect_garbage();

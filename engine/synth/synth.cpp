@@ -52,6 +52,7 @@ void Synth::process(std::span<const TimedMessage> messages, float* left, float* 
   for (int done = 0; done < frames || next != messages.end();) {
     if (!tick_has_begun_) {
       adopt_pending_sound();
+      if (has_new_automation_) configure_output();
       publish_activity();
       begin_tick();
     }
@@ -83,15 +84,31 @@ void Synth::adopt_pending_sound() noexcept {
   if (!sound) return;
   interpreter_.configure(sound->midi);
   output_ = sound->output;
-  tone_.configure(output_.tone, !ensemble_.has_sounded());
-  configure_room();
-  aim_gains();
+  sound_gain_ = output_.gain;
+  configure_output();
   if (sound->instrument) {
     interpreter_.send_controllers_to(*sound->instrument);
     ensemble_.admit(std::move(sound));
   } else {
     exchange_.retire(std::move(sound));
   }
+}
+
+void Synth::automate(const OutputSettings& output, const LiveVoicing& voicing) noexcept {
+  automated_output_ = output;
+  has_new_automation_ = true;
+  ensemble_.automate(voicing);
+}
+
+void Synth::configure_output() noexcept {
+  has_new_automation_ = false;
+  if (automated_output_) {
+    output_ = *automated_output_;
+    output_.gain *= sound_gain_;
+  }
+  tone_.configure(output_.tone, !ensemble_.has_sounded());
+  configure_room();
+  aim_gains();
 }
 
 void Synth::aim_gains() noexcept {

@@ -2,6 +2,7 @@
 
 #include <atomic>
 #include <memory>
+#include <optional>
 #include <span>
 #include <vector>
 
@@ -39,6 +40,10 @@ class Synth {
   /// beyond the block take effect at its end.
   void process(std::span<const TimedMessage> messages, float* left, float* right, int frames) noexcept;
 
+  /// The audio thread. From now on these stand in for every sound's own, except that the two gains multiply.
+  /// The voicing acts at once, and the output starts to glide at the next tick.
+  void automate(const OutputSettings& output, const LiveVoicing& voicing) noexcept;
+
   /// The audio thread. True while the output is all zeros, until the next message.
   bool is_silent() const noexcept { return sources_are_silent() && fade_read_ == fade_left_.size(); }
 
@@ -46,6 +51,7 @@ class Synth {
   bool sources_are_silent() const noexcept { return ensemble_.is_silent() && room_.is_silent(); }
   void handle(MidiMessage message) noexcept;
   void adopt_pending_sound() noexcept;
+  void configure_output() noexcept;
   void aim_gains() noexcept;
   void configure_room() noexcept;
   void begin_tick() noexcept;
@@ -61,6 +67,9 @@ class Synth {
   Ensemble ensemble_;
   MidiInterpreter interpreter_;
   OutputSettings output_;
+  std::optional<OutputSettings> automated_output_;
+  bool has_new_automation_ = false;
+  float sound_gain_ = 1;
   Glide gain_, width_;
   float room_send_ = 1;
   ToneEqualizer tone_;
