@@ -11,6 +11,7 @@ if(NOT CMAKE_BUILD_TYPE AND NOT CMAKE_CONFIGURATION_TYPES)
 endif()
 
 option(ALIQUOT_BUILD_TESTS "Build the tests" ON)
+option(ALIQUOT_BUILD_PLUGINS "Build the LV2, CLAP and VST3, where their headers are installed" ON)
 option(ALIQUOT_WARNINGS_AS_ERRORS "Fail on compiler warnings in the source" OFF)
 option(ALIQUOT_UNITY "Compile each folder as one unit, which halves a clean build" ON)
 option(ALIQUOT_FUZZ "Build the fuzzer, and everything with sanitizers (needs Clang)" OFF)

@@ -17,6 +17,10 @@ target_link_libraries(aliquot_session PUBLIC aliquot_live)
 aliquot_layer(aliquot_editor editor)
 target_link_libraries(aliquot_editor PUBLIC aliquot_session PkgConfig::IMGUI)
 
+if(ALIQUOT_BUILD_PLUGINS)
+  add_subdirectory(plugin)
+endif()
+
 aliquot_layer(aliquot_devices devices)
 target_link_libraries(aliquot_devices PUBLIC aliquot_live PkgConfig::DEVICES)
 

@@ -1,4 +1,5 @@
-# `cmake --install` and the Debian packages. The component `program` is for players, and `dev` for programmers.
+# `cmake --install` and the Debian packages. The component `program` is for players, `plugins` for
+# their hosts, and `dev` for programmers.
 include(GNUInstallDirs)
 include(CMakePackageConfigHelpers)
 
@@ -21,6 +22,16 @@ configure_file(assets/aliquot.1.in aliquot.1 @ONLY)
 file(ARCHIVE_CREATE OUTPUT ${PROJECT_BINARY_DIR}/aliquot.1.gz PATHS ${PROJECT_BINARY_DIR}/aliquot.1
   FORMAT raw COMPRESSION GZip)
 install(FILES ${PROJECT_BINARY_DIR}/aliquot.1.gz DESTINATION ${CMAKE_INSTALL_MANDIR}/man1)
+
+if(TARGET aliquot_plugins)
+  set(bundle ${PROJECT_BINARY_DIR}/plugins/Aliquot)
+  install(TARGETS aliquot_lv2 DESTINATION lib/lv2/Aliquot.lv2 COMPONENT plugins)
+  install(DIRECTORY ${bundle}.lv2 DESTINATION lib/lv2 COMPONENT plugins FILES_MATCHING PATTERN *.ttl)
+  install(TARGETS aliquot_clap DESTINATION lib/clap COMPONENT plugins)
+  install(TARGETS aliquot_vst3 DESTINATION lib/vst3/Aliquot.vst3/Contents/${CMAKE_SYSTEM_PROCESSOR}-linux
+    COMPONENT plugins)
+  install(FILES LICENSE DESTINATION share/doc/aliquot-plugins RENAME copyright COMPONENT plugins OPTIONAL)
+endif()
 
 set(CMAKE_INSTALL_DEFAULT_COMPONENT_NAME dev)
 set(package_folder ${CMAKE_INSTALL_LIBDIR}/cmake/Aliquot)
@@ -56,6 +67,11 @@ set(CPACK_DEBIAN_PROGRAM_PACKAGE_DEPENDS "fonts-inter, fonts-dejavu-core")
 set(CPACK_DEBIAN_PROGRAM_PACKAGE_SUGGESTS "fluidsynth, fluid-soundfont-gm")
 set(CPACK_DEBIAN_PROGRAM_DESCRIPTION
   "Plays from a MIDI keyboard, renders MIDI files, and calibrates its\nmodels from recordings of real instruments.")
+set(CPACK_DEBIAN_PLUGINS_PACKAGE_NAME aliquot-plugins)
+set(CPACK_DEBIAN_PLUGINS_PACKAGE_SECTION sound)
+set(CPACK_DEBIAN_PLUGINS_PACKAGE_SHLIBDEPS ON)
+set(CPACK_DEBIAN_PLUGINS_PACKAGE_DEPENDS "fonts-inter, fonts-dejavu-core")
+set(CPACK_DEBIAN_PLUGINS_DESCRIPTION "The instrument as LV2, CLAP and VST3 plug-ins.")
 set(CPACK_DEBIAN_DEV_PACKAGE_NAME aliquot-dev)
 set(CPACK_DEBIAN_DEV_PACKAGE_SECTION libdevel)
 set(CPACK_DEBIAN_DEV_PACKAGE_DEPENDS

@@ -3,9 +3,9 @@
 build_packages=(g++ cmake ninja-build pkg-config libhwy-dev libeigen3-dev libfmt-dev libyaml-cpp-dev
   nlohmann-json3-dev libcli11-dev libsndfile1-dev libreaderwriterqueue-dev libpulse-dev librtmidi-dev
   libasound2-dev libjack-jackd2-dev libimgui-dev libstb-dev libglfw3-dev libgl-dev libpng-dev
-  libpugixml-dev fonts-inter fonts-dejavu-core)
+  libpugixml-dev lv2-dev dpf-source libx11-dev fonts-inter fonts-dejavu-core)
 test_packages=(libgtest-dev libgmock-dev libbenchmark-dev jackd2 pulseaudio pulseaudio-utils pipewire pipewire-pulse pipewire-jack wireplumber
-  ffmpeg xvfb xdotool libx11-dev
+  ffmpeg xvfb xdotool sordi jalv
   libgl1-mesa-dri python3-numpy python3-scipy python3-soundfile python3-mido python3-matplotlib)
 lint_packages=(clang-format clang-tidy python3 flake8 mypy)
 

@@ -15,7 +15,7 @@ struct Surface {
 
 /// Draws a session with an ImGui context of its own, which every call makes current. The owner has the
 /// window, the renderer and the event loop, and for each frame calls handle(), update(), fit_to() and draw().
-/// All editors of a process must be called from one thread, because ImGui's current context is shared.
+/// All editors of a process must be called one at a time, because ImGui's current context is shared.
 class Editor {
  public:
   /// Views get at least this many points; a smaller window is drawn smaller.

@@ -13,6 +13,8 @@ class Metronome {
     int beats_per_minute = 90;
     int beats_per_bar = 4;
     int level_db = -15;
+
+    bool operator==(const Settings&) const = default;
   };
 
   /// Any thread.

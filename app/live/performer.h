@@ -1,6 +1,7 @@
 #pragma once
 
 #include <mutex>
+#include <optional>
 
 #include "app/base/lock_free_queue.h"
 #include "app/live/clip_player.h"
@@ -25,6 +26,9 @@ struct Notice {
 /// Members that name no thread belong to one control thread.
 class Performer {
  public:
+  static constexpr std::size_t kMostHostMessages = 1024;
+
+  /// With a likely rate of 0, nothing is compiled until restart().
   Performer(std::shared_ptr<const Preset> preset, int likely_rate_hz);
   virtual ~Performer() = default;
 
@@ -61,14 +65,32 @@ class Performer {
   /// Call it before the first block, and only while no audio runs. Throws if the preset does not compile.
   void set_rate(int rate_hz);
 
+  /// A host's set_rate(), which does not wait: see LiveSound::restart().
+  void restart(int rate_hz);
+
+  /// For the audio thread: as Synth::automate(), and for later synths too.
+  void automate(const OutputSettings& output, const LiveVoicing& voicing) noexcept;
+
   /// For the audio thread: the instrument alone, as a take should have it.
-  void play(float* left, float* right, int frames, ServerFrame server_frame = {}) noexcept;
+  void play(float* left, float* right, int frames, ServerFrame server_frame = {}) noexcept {
+    play({}, left, right, frames, server_frame);
+  }
+
+  /// The same with a host's messages, in order of time and at most kMostHostMessages.
+  void play(std::span<const TimedMessage> from_host, float* left, float* right, int frames,
+            ServerFrame server_frame = {}) noexcept;
 
   /// For the audio thread, after play(): adds what only the player should hear, and measures the sum.
   void monitor(float* left, float* right, int frames, bool had_dropout = false) noexcept;
 
  private:
-  std::size_t collect_played(const BlockTime& block) noexcept;
+  std::size_t collect_played(std::span<const TimedMessage> from_host, const BlockTime& block) noexcept;
+
+  struct Automation {
+    OutputSettings output;
+    LiveVoicing voicing;
+    const Synth* given_to = nullptr;
+  };
 
   std::mutex notices_mutex_;
   std::vector<Notice> notices_;
@@ -82,6 +104,7 @@ class Performer {
   std::atomic<double> clock_s_{0};
   double block_start_s_ = 0;
   BlockClock block_clock_;
+  std::optional<Automation> automation_;
 
   PiecePlayer player_;
   Metronome metronome_;

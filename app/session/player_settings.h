@@ -16,6 +16,8 @@ struct PlayerSettings {
   std::vector<std::string> programs;  ///< The presets that program changes 1, 2, ... choose.
   Metronome::Settings metronome;
 
+  bool operator==(const PlayerSettings&) const = default;
+
   /// The preset as this player hears it.
   Preset applied_to(Preset preset) const {
     keyboard.apply_to(preset.voicing, preset.velocity_curve);

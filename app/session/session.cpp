@@ -8,15 +8,12 @@
 #include "app/base/clock.h"
 #include "app/live/program_list.h"
 #include "app/media/adapt_to_piece.h"
-#include "app/media/paths.h"
-#include "app/media/user_folders.h"
 #include "design/base/input_error.h"
+#include "design/compile/live_parameters.h"
 #include "engine/guitar/guitar.h"
 
 namespace aliquot {
 namespace {
-
-namespace fs = std::filesystem;
 
 constexpr std::size_t kMostMessages = 40;
 constexpr double kEndOfTurnS = 0.7;
@@ -28,16 +25,15 @@ constexpr std::uint8_t kAllSoundOff = 120, kResetAllControllers = 121;
 constexpr double kOwnEchoS = 0.5;
 constexpr int kUsualRateHz = 48000;
 
-/// A file must be found again from another working folder.
-std::string lasting_name(const std::string& name_or_file) {
-  std::error_code ignored;
-  return fs::is_regular_file(name_or_file, ignored) ? fs::absolute(name_or_file).string() : name_or_file;
+Draft draft_to_compile(Draft draft, bool is_automated) {
+  if (is_automated) draft.voicing = voicing_under_automation(std::move(draft.voicing), draft.base->voicing);
+  return draft;
 }
 
 std::shared_ptr<Performer> make_performer(const SessionSetup& setup, const Draft& first) {
   auto preset = std::make_shared<const Preset>(setup.player.applied_to(first.to_preset()));
   return setup.make_performer ? setup.make_performer(preset)
-                              : std::make_shared<Performer>(preset, kUsualRateHz);
+                              : std::make_shared<Performer>(preset, setup.is_automated ? 0 : kUsualRateHz);
 }
 
 Parameter known_parameter(ParameterId id) {
@@ -52,9 +48,10 @@ Session::Session(SessionSetup setup)
       player(setup.player),
       library_(setup.library),
       source_(lasting_name(setup.source)),
-      performer_(make_performer(setup, draft())),
-      sounding_(draft()),
-      sounding_voicing_(player.applied_to(draft().to_preset()).voicing),
+      is_automated_(setup.is_automated),
+      performer_(make_performer(setup, draft_to_compile(draft(), is_automated_))),
+      sounding_(draft_to_compile(draft(), is_automated_)),
+      sounding_voicing_(player.applied_to(sounding_.to_preset()).voicing),
       sounding_keyboard_(player.keyboard),
       sounding_volume_db_(player.volume_db),
       jukebox(performer_->player(), sounding_voicing_) {
@@ -134,16 +131,17 @@ void Session::follow_program(std::size_t index) {
   tell({fmt::format("program {}: {}", index + 1, title())});
 }
 
-void Session::follow_draft() {
-  const Draft& wanted = draft();
+void Session::follow_draft(Change least) {
+  const Draft wanted = draft_to_compile(draft(), is_automated_);
+  PlayerSettings heard = player;
+  if (is_automated_) heard.volume_db = 0;
   // While a piece plays, a guitar is set up for it without that counting as an edit.
   std::optional<int> piece;
   if (jukebox.is_playing()) piece = jukebox.choice_number();
-  const bool is_same_player =
-      player.keyboard == sounding_keyboard_ && player.volume_db == sounding_volume_db_;
-  if (wanted == sounding_ && piece == sounding_piece_ && is_same_player) return;
+  const bool is_same_player = player.keyboard == sounding_keyboard_ && heard.volume_db == sounding_volume_db_;
+  if (wanted == sounding_ && piece == sounding_piece_ && is_same_player && least == Change::kNone) return;
 
-  Preset preset = player.applied_to(wanted.to_preset());
+  Preset preset = heard.applied_to(wanted.to_preset());
   if (piece) {
     for (const std::string& notice : adapt_to_piece(*jukebox.piece(), preset)) {
       if (piece != announced_piece_) tell({notice});
@@ -155,10 +153,10 @@ void Session::follow_draft() {
   sounding_ = wanted;
   sounding_voicing_ = preset.voicing;
   sounding_keyboard_ = player.keyboard;
-  sounding_volume_db_ = player.volume_db;
+  sounding_volume_db_ = heard.volume_db;
   sounding_piece_ = piece;
   performer_->sound().load(std::make_shared<const Preset>(std::move(preset)),
-                           is_same_instrument ? Change::kSettings : Change::kInstrument);
+                           std::max(least, is_same_instrument ? Change::kSettings : Change::kInstrument));
 }
 
 void Session::play(MidiMessage message) {
@@ -207,57 +205,9 @@ void Session::set_parameter(ParameterId id, double value) {
   set_parameter(row.id, value, std::string(row.name));
 }
 
-std::string Session::title() const {
-  if (!has_file()) return adopted_name_;
-  const fs::path chosen = source_;
-  const std::string extension = lowercase_extension(chosen);
-  return extension == ".yaml" || extension == ".yml" ? chosen.stem() : chosen.filename();
-}
-
-void Session::load(const std::string& name_or_file) {
-  history = PresetEditor(Draft(library_.load(name_or_file)));
-  source_ = lasting_name(name_or_file);
-  adopted_name_.clear();
-}
-
-void Session::adopt(Preset preset) {
-  adopted_name_ = preset.name.empty() ? "untitled" : preset.name;
-  history = PresetEditor(Draft(std::move(preset)), /*is_saved=*/false);
-}
-
-fs::path Session::user_file(const std::string& name) const { return library_.user_folder / (name + ".yaml"); }
-
-void Session::save_as(const std::string& name) {
-  Preset preset = draft().to_preset();
-  preset.name = name;
-  fs::create_directories(library_.user_folder);
-  save_preset(preset, user_file(name));
-  history.mark_saved();
-  source_ = name;
-  adopted_name_.clear();
-  tell({"saved " + short_path(user_file(name))});
-}
-
-void Session::forget_file() {
-  if (has_file()) {
-    adopted_name_ = title();
-    history.mark_unsaved();
-  }
-  const std::vector<PresetSummary> presets = library_.list();
-  const auto like = std::ranges::find_if(
-      presets, [this](const PresetSummary& each) { return each.is_shipped && each.kind == kind(); });
-  if (like != presets.end()) source_ = like->name;
-}
-
-void Session::rescue_edits() {
-  const std::string name = title() + "-unsaved";
-  const int active = history.active_slot();
-  for (const int slot : {1 - active, active}) {
-    if (!history.is_unsaved(slot)) continue;
-    history.choose_slot(slot);
-    save_as(unused_path(user_file(name)).stem());
-    history.choose_slot(active);
-  }
+void Session::follow_automation(Parameter parameter, double value) {
+  turned_s_ = steady_seconds();
+  set_parameter(parameter, value, "automation");
 }
 
 void Session::link_controller(Parameter parameter, std::optional<int> controller) {

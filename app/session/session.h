@@ -10,6 +10,7 @@
 #include "app/session/parameter_ids.h"
 #include "app/session/player_settings.h"
 #include "app/session/preset_editor.h"
+#include "app/session/saved_session.h"
 #include "design/preset/preset_library.h"
 
 namespace aliquot {
@@ -22,6 +23,10 @@ struct SessionSetup {
 
   /// For an owner that has its own kind of performer. The default is a plain one at 48 kHz.
   std::function<std::shared_ptr<Performer>(std::shared_ptr<const Preset>)> make_performer{};
+
+  /// The owner gives the performer the live parameters and the player's volume, as a plug-in does. They are
+  /// then never compiled, and nothing is until Performer::restart().
+  bool is_automated = false;
 };
 
 /// The instrument being played, with its edits and the player's settings. It belongs to one control thread;
@@ -59,6 +64,11 @@ class Session {
   /// Starts afresh with a preset that is in no file yet.
   void adopt(Preset preset);
 
+  /// All that it takes to sound the same elsewhere. Restoring starts afresh, with a synth that has never
+  /// played.
+  SavedSession save() const;
+  void restore(SavedSession saved);
+
   /// Saves the draft in the user's folder. Throws if it cannot.
   void save_as(const std::string& name);
   std::filesystem::path user_file(const std::string& name) const;
@@ -81,6 +91,9 @@ class Session {
   /// Both throw InputError for an id that no parameter has.
   double parameter(ParameterId id) const;
   void set_parameter(ParameterId id, double value);
+
+  /// As set_parameter(), but a whole passage of automation undoes as one.
+  void follow_automation(Parameter parameter, double value);
 
   /// The draft's voicing, with the player's settings and whatever a playing piece has changed.
   const Voicing& sounding_voicing() const { return sounding_voicing_; }
@@ -121,13 +134,15 @@ class Session {
   std::function<void(const Cue&)> on_played;  ///< With the pedal corrected, and without learned controllers.
 
  private:
+  static std::string lasting_name(const std::string& name_or_file);
   void hear(const Cue& cue);
   bool follow_controller(int controller, int value);
   void follow_program(std::size_t index);
-  void follow_draft();
+  void follow_draft(Change least = Change::kNone);
 
   PresetLibrary library_;
   std::string source_, adopted_name_;
+  bool is_automated_;
   std::shared_ptr<Performer> performer_;
 
   Draft sounding_;

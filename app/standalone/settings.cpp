@@ -3,6 +3,7 @@
 #include <fmt/core.h>
 
 #include "app/media/paths.h"
+#include "app/session/player_yaml.h"
 #include "design/base/text_file.h"
 #include "design/compile/compile.h"
 #include "design/preset/yaml_node.h"
@@ -17,29 +18,6 @@ void read_integer(const YamlNode& node, int& value, int low, int high) {
   if (node) value = node.integer(low, high);
 }
 
-KeyboardProfile read_keyboard(const YamlNode& node) {
-  KeyboardProfile keyboard;
-  for (const auto& [parameter, value] : KeyboardProfile().values) {
-    const ParameterInfo& row = info(parameter);
-    keyboard.values[parameter] = node[row.name].number_or(value, row.minimum, row.maximum);
-  }
-  const YamlTable curve = node["velocity_curve"].table({{"received", 1, 127}, {"played", 1, 127}});
-  for (std::size_t row = 0; row < curve.size(); ++row) {
-    keyboard.velocity_curve[static_cast<int>(curve[row][0])] = curve[row][1];
-  }
-  return keyboard;
-}
-
-void write_keyboard(YamlWriter& writer, const KeyboardProfile& keyboard) {
-  writer.begin_map("keyboard");
-  for (const auto& [parameter, value] : keyboard.values) writer.number(info(parameter).name, value);
-  writer.begin_table("velocity_curve", {{"received"}, {"played"}});
-  for (const auto& [received, played] : keyboard.velocity_curve)
-    writer.row({static_cast<double>(received), played});
-  writer.end();
-  writer.end();
-}
-
 Settings read_settings(const YamlNode& root) {
   if (!root.is_map()) root.fail("these are not settings");
   Settings settings;
@@ -51,14 +29,7 @@ Settings read_settings(const YamlNode& root) {
                static_cast<int>(kHighestRateHz));
   read_integer(root["buffer_frames"], output.buffer_frames, 16, 8192);
   settings.devices.midi_port = root["midi_port"].text_or("");
-  for (const YamlNode& link : root["controllers"].fields()) {
-    if (const auto parameter = find_parameter(link.name()))
-      settings.player.learned[link.integer(0, 127)] = *parameter;
-  }
-  settings.player.keyboard = read_keyboard(root["keyboard"]);
-  settings.player.volume_db = root["volume_db"].number_or(0, kOffDb, info(Parameter::kVolumeDb).maximum);
-  for (const YamlNode& item : root["programs"].items())
-    settings.player.programs.push_back(item["preset"].text());
+  settings.player = read_player(root);
   for (const YamlNode& item : root["recent_pieces"].items(EditorSettings::kMostRecentPieces))
     settings.editor.recent_pieces.emplace_back(item["file"].text());
   read_integer(root["beats_per_minute"], settings.player.metronome.beats_per_minute, 30, 240);
@@ -82,19 +53,7 @@ std::string to_yaml(const Settings& settings) {
   writer.number("rate_hz", settings.devices.output.rate_hz);
   writer.number("buffer_frames", settings.devices.output.buffer_frames);
   writer.text("midi_port", settings.devices.midi_port);
-  writer.begin_map("controllers");
-  for (const auto& [controller, parameter] : settings.player.learned)
-    writer.number(info(parameter).name, controller);
-  writer.end();
-  write_keyboard(writer, settings.player.keyboard);
-  writer.number("volume_db", settings.player.volume_db);
-  writer.begin_list("programs");
-  for (const std::string& preset : settings.player.programs) {
-    writer.begin_item();
-    writer.text("preset", preset);
-    writer.end();
-  }
-  writer.end();
+  write_player(writer, settings.player);
   writer.begin_list("recent_pieces");
   for (const std::filesystem::path& file : settings.editor.recent_pieces) {
     writer.begin_item();

@@ -9,10 +9,10 @@
 #include <cmath>
 #include <cstdlib>
 #include <fstream>
-#include <string_view>
 #include <utility>
 
 #include "app/editor/editor.h"
+#include "app/editor/ui/picture_hash.h"
 
 namespace aliquot::panel {
 namespace {
@@ -31,17 +31,6 @@ constexpr double kSettlingS = 0.3;
 }
 
 Window& owner_of(GLFWwindow* window) { return *static_cast<Window*>(glfwGetWindowUserPointer(window)); }
-
-template <typename T>
-std::size_t hash_of(const ImVector<T>& items) {
-  return std::hash<std::string_view>()({reinterpret_cast<const char*>(items.Data), items.size() * sizeof(T)});
-}
-
-std::size_t hash_of(const ImDrawData& picture) {
-  std::size_t hash = 1;
-  for (int i = 0; i < picture.CmdListsCount; ++i) hash = 31 * hash + hash_of(picture.CmdLists[i]->VtxBuffer);
-  return hash;
-}
 
 void fit_on_screen(int& width_points, int& height_points) {
   GLFWmonitor* monitor = glfwGetPrimaryMonitor();
@@ -183,7 +172,7 @@ void Window::paint() {
   }
   const double now_s = glfwGetTime();
   ImDrawData& picture = editor_.draw(now_s - std::exchange(drawn_s_, now_s));
-  const std::size_t hash = hash_of(picture);
+  const std::size_t hash = picture_hash(picture);
   if (hash != painted_hash_ && glfwGetWindowAttrib(window_, GLFW_ICONIFIED) == 0) {
     painted_hash_ = hash;
     painted_s_ = now_s;

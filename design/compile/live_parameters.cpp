@@ -12,11 +12,11 @@ static_assert(kPivotVelocity == kReferenceVelocity);
 std::span<const Parameter> live_parameters() {
   using enum Parameter;
   static constexpr std::array kLive = {
-      kVolumeDb,       kStereoWidth,   kListener,      kRoom,          kRoomDb,         kRoomSize,
-      kRoomDecayS,     kRoomBrightness, kRoomBass,     kEqBassDb,      kEqBassHz,       kEqMiddleDb,
-      kEqMiddleHz,     kEqTrebleDb,    kEqTrebleHz,    kHammerHardness, kPluckHardness, kDynamicRange,
-      kResonance,      kDamperSpeed,   kKnockDb,       kKeyNoiseDb,    kDamperNoiseDb,  kPedalNoiseDb,
-      kReleaseNoiseDb, kPalmMute,      kStrum,         kStrumTimeMs};
+      kVolumeDb,       kStereoWidth,    kListener,   kRoom,           kRoomDb,        kRoomSize,
+      kRoomDecayS,     kRoomBrightness, kRoomBass,   kEqBassDb,       kEqBassHz,      kEqMiddleDb,
+      kEqMiddleHz,     kEqTrebleDb,     kEqTrebleHz, kHammerHardness, kPluckHardness, kDynamicRange,
+      kResonance,      kDamperSpeed,    kKnockDb,    kKeyNoiseDb,     kDamperNoiseDb, kPedalNoiseDb,
+      kReleaseNoiseDb, kPalmMute,       kStrum,      kStrumTimeMs};
   return kLive;
 }
 

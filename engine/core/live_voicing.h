@@ -22,9 +22,9 @@ struct LiveVoicing {
     trim.hammer_hardness -= compiled.hammer_hardness;
     trim.pluck_hardness -= compiled.pluck_hardness;
     using V = LiveVoicing;
-    for (float V::*ratio : {&V::dynamic_range, &V::resonance, &V::damper_speed, &V::knock_gain,
-                            &V::key_noise_gain, &V::damper_noise_gain, &V::pedal_noise_gain,
-                            &V::release_noise_gain})
+    for (float V::*ratio :
+         {&V::dynamic_range, &V::resonance, &V::damper_speed, &V::knock_gain, &V::key_noise_gain,
+          &V::damper_noise_gain, &V::pedal_noise_gain, &V::release_noise_gain})
       trim.*ratio = compiled.*ratio > 0 ? this->*ratio / compiled.*ratio : 1;
     return trim;
   }

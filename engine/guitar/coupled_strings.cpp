@@ -147,7 +147,8 @@ void CoupledStrings::regroup() noexcept {
         std::max(group.pack.dispersion_sections, static_cast<int>(stop->loop.dispersion.size()));
     const GuitarStringModel& string = model_.strings[stop->string];
     const float contact = loops_[voice].contact[kTickFrames / 2];
-    float term = coupling_ * string.impedance_kg_s * contact * contact * (1 + kAlongCoupling * kAlongCoupling);
+    float term =
+        coupling_ * string.impedance_kg_s * contact * contact * (1 + kAlongCoupling * kAlongCoupling);
     for (float& sum : load) sum += std::exchange(term, term * string.bridge_position);
   }
   bridge_.set_load(load);

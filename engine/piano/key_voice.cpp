@@ -47,7 +47,8 @@ void KeyVoice::strike(const Blow& blow, DiffuseNoise& diffuse, Random& random) n
   const float speed_scatter = std::exp(kSpeedScatter * blow.variation * random.bipolar());
   const float felt_octaves =
       kFeltScatter * blow.variation * random.bipolar() + model_->soft_pedal.felt_octaves * blow.soft_pedal;
-  hammer_.strike(blow.speed_m_s * speed_scatter, std::exp2(felt_octaves) * felt_scale_of_hardness(model_->hammer, blow.hardness));
+  hammer_.strike(blow.speed_m_s * speed_scatter,
+                 std::exp2(felt_octaves) * felt_scale_of_hardness(model_->hammer, blow.hardness));
   const TouchGainsDb touch_db = stretched_touch_at(model_->touch, blow.velocity, blow.dynamic_range);
   touch_.start(touch_db);
   parts_.partials.transpose(blow.bend_ratio);

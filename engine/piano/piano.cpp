@@ -94,13 +94,14 @@ void Piano::note_on(int channel, int note, float velocity) noexcept {
       {.velocity = velocity,
        .speed_m_s = speed_m_s,
        .strength = speed_m_s / model_.reference_speed_m_s,
-       .knock_gain = trim_.knock_gain * std::pow(at_velocity(model_.knock_gains, velocity), trim_.dynamic_range),
+       .knock_gain =
+           trim_.knock_gain * std::pow(at_velocity(model_.knock_gains, velocity), trim_.dynamic_range),
        .soft_pedal =
            controls_->is_reached(Pedal::kSoft, channel) ? pedals_[static_cast<int>(Pedal::kSoft)] : 0,
        .variation = model_.variation,
        .bend_ratio = ratio_of(pitches_[key].string_semitones),
-.hardness = trim_.hammer_hardness,
-.dynamic_range = trim_.dynamic_range},
+       .hardness = trim_.hammer_hardness,
+       .dynamic_range = trim_.dynamic_range},
       diffuse_, random_);
   diffuse_.scale_bursts(1);
   knock_is_busy_[key] = true;
@@ -114,7 +115,8 @@ void Piano::note_off(int channel, int note, float velocity) noexcept {
   const int key = action_.release(channel, note);
   if (key < 0) return;
   dampers_[key].set_release_velocity(velocity);
-  const float speed = dampers_[key].speed(), strength = trim_.key_noise_gain * speed * controls_->share(channel);
+  const float speed = dampers_[key].speed(),
+              strength = trim_.key_noise_gain * speed * controls_->share(channel);
   diffuse_.add(model_.keys[key].release_noise, strength * strength);
   delayed_.add(model_.later_release_noise, strength * strength, 1 / std::sqrt(speed));
   busy_until_tick_ = ticks_ + static_cast<long>(kMechanismSettlesS * model_.rate_hz / kTickFrames);
@@ -255,7 +257,8 @@ void Piano::move_dampers() noexcept {
                     : pedals_reach_all ? action_.lift(key)
                                        : lift_of(key)) &&
         voices_[key].string_rings()) {
-      const float strength = trim_.damper_noise_gain * std::min(1.0F, voices_[key].level() / kLevelOfFullDamperNoise) * damper.speed();
+      const float strength = trim_.damper_noise_gain *
+                             std::min(1.0F, voices_[key].level() / kLevelOfFullDamperNoise) * damper.speed();
       diffuse_.scale_bursts(controls_->share(pitches_[key].channel));
       diffuse_.add(model_.keys[key].damper_noise, strength * strength);
     }

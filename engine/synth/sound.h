@@ -18,7 +18,7 @@ struct Sound {
   MidiSettings midi;
 
   Sound* next_retired = nullptr;  ///< For SoundExchange.
-  LiveVoicing voicing{};  ///< What the instrument was compiled with.
+  LiveVoicing voicing{};          ///< What the instrument was compiled with.
 };
 
 }  // namespace aliquot

@@ -18,8 +18,8 @@ std::vector<float> play_automated(const Preset& preset, const Voicing* automated
   synth.set_sound(compile(preset, kFrames));
   if (automated != nullptr) synth.automate(compile_output(*automated), compile_live_voicing(*automated));
   const std::vector<TimedMessage> messages = {
-      {0, {0xB0, 64, 127}},     {2000, {0x90, 52, 110}}, {5000, {0x80, 52, 64}},  {9000, {0xB0, 64, 0}},
-      {12000, {0x90, 57, 50}},  {12000, {0x90, 64, 50}}, {18000, {0x80, 57, 64}}, {18000, {0x80, 64, 64}}};
+      {0, {0xB0, 64, 127}},    {2000, {0x90, 52, 110}}, {5000, {0x80, 52, 64}},  {9000, {0xB0, 64, 0}},
+      {12000, {0x90, 57, 50}}, {12000, {0x90, 64, 50}}, {18000, {0x80, 57, 64}}, {18000, {0x80, 64, 64}}};
   std::vector<float> left(kFrames), right(kFrames);
   synth.process(messages, left.data(), right.data(), kFrames);
   return left;
@@ -55,9 +55,9 @@ TEST(Automation, ChangesAPianoAsCompilingDoes) {
 }
 
 TEST(Automation, ChangesAGuitarAsCompilingDoes) {
-  expect_automation_like_compiling("steel", {"pluck_hardness=-0.8", "dynamic_range=0.5", "damper_speed=0.5",
-                                             "knock_db=6", "release_noise_db=10", "palm_mute=0.7", "strum=up",
-                                             "resonance=2"});
+  expect_automation_like_compiling(
+      "steel", {"pluck_hardness=-0.8", "dynamic_range=0.5", "damper_speed=0.5", "knock_db=6",
+                "release_noise_db=10", "palm_mute=0.7", "strum=up", "resonance=2"});
 }
 
 TEST(Automation, AtThePresetsOwnValuesChangesNoSample) {
@@ -65,7 +65,8 @@ TEST(Automation, AtThePresetsOwnValuesChangesNoSample) {
     const Preset preset = load_preset(ALIQUOT_SOURCE_DIR "/presets/" + name + ".yaml");
     Voicing automated = preset.voicing;
     automated.set(Parameter::kVolumeDb, 0);
-    EXPECT_EQ(distance_between(play_automated(preset, &automated), play_automated(preset, nullptr)), 0) << name;
+    EXPECT_EQ(distance_between(play_automated(preset, &automated), play_automated(preset, nullptr)), 0)
+        << name;
   }
 }
 
