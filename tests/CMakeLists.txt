@@ -70,3 +70,11 @@ aliquot_suite(app/media aliquot_media)
 aliquot_suite(app/session aliquot_session)
 aliquot_suite(app/standalone aliquot_standalone test_sandbox X11::X11)
 set_source_files_properties(app/standalone/file_drop.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)  # Xlib's macros.
+
+if(TARGET aliquot_plugins)
+  aliquot_suite(app/plugin aliquot_session aliquot_plugin_headers test_sandbox X11::X11 ${CMAKE_DL_LIBS})
+  add_dependencies(test_app_plugin aliquot_plugins)
+  target_compile_definitions(test_app_plugin PRIVATE ALIQUOT_PLUGIN_FOLDER="${PROJECT_BINARY_DIR}/plugins"
+    ALIQUOT_VST3_LIBRARY="Aliquot.vst3/Contents/${CMAKE_SYSTEM_PROCESSOR}-linux/Aliquot.so")
+  set_source_files_properties(app/plugin/window_test.cpp PROPERTIES SKIP_UNITY_BUILD_INCLUSION ON)
+endif()

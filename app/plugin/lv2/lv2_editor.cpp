@@ -1,4 +1,3 @@
-#include <lv2/core/lv2_util.h>
 #include <lv2/instance-access/instance-access.h>
 #include <lv2/ui/ui.h>
 

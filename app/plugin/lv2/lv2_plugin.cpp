@@ -2,7 +2,6 @@
 
 #include <fmt/core.h>
 #include <lv2/atom/util.h>
-#include <lv2/core/lv2_util.h>
 #include <lv2/midi/midi.h>
 #include <lv2/time/time.h>
 

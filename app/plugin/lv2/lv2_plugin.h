@@ -1,6 +1,7 @@
 #pragma once
 
 #include <lv2/atom/atom.h>
+#include <lv2/core/lv2_util.h>  // Only here: it has no include guard.
 #include <lv2/state/state.h>
 #include <lv2/urid/urid.h>
 
