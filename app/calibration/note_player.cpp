@@ -16,6 +16,9 @@ constexpr double kModelRateHz = 48000;
 NotePlayer::NotePlayer(Preset preset) : synth_(kModelRateHz) {
   preset.voicing.set(Parameter::kRoomDb, kOffDb);
   preset.voicing.set(Parameter::kTranspose, 0);
+  using enum Parameter;
+  for (const Parameter ignored : {kListener, kEqBassDb, kEqMiddleDb, kEqTrebleDb})
+    preset.voicing.set(ignored, info(ignored).default_value);
   preset.velocity_curve.clear();
   preset.equalizer.reset();
   preset.tuning = {};

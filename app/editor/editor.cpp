@@ -9,6 +9,7 @@
 #include "app/editor/ui/menus.h"
 #include "app/editor/views/views.h"
 #include "app/media/paths.h"
+#include "app/media/sound_file.h"
 
 namespace aliquot::panel {
 namespace {
@@ -108,7 +109,9 @@ void Editor::open(const std::vector<std::filesystem::path>& files) {
   session.error.clear();
   const std::filesystem::path& first = files.front();
   const std::string extension = lowercase_extension(first);
-  if (is_midi_file(first)) return play_piece(workspace_, first);
+  // With its recording, a MIDI file is a performance to calibrate from.
+  if (is_midi_file(first) && std::ranges::none_of(files, has_sound_file_extension))
+    return play_piece(workspace_, first);
   if (is_preset_file(first)) return choose_preset(workspace_, first);
   if (extension == ".scl") return session.edit([&](Draft& draft) { draft.tuning.choose(first); });
   if (extension == ".kbm") return session.edit([&](Draft& draft) { draft.tuning.load_keymap(first); });

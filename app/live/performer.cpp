@@ -79,6 +79,10 @@ void Performer::monitor(float* left, float* right, int frames, bool had_dropout)
   const double rate_hz = rate_hz_;
   metronome_.process(left, right, frames, rate_hz);
   clips_.process(left, right, frames);
+  if (is_muted_) {
+    std::fill_n(left, frames, 0.0F);
+    std::fill_n(right, frames, 0.0F);
+  }
   meters_.measure(left, right, frames);
   clock_s_ = clock_s_ + frames / rate_hz;
   meters_.count_block(steady_seconds() - block_start_s_, frames / rate_hz, had_dropout);

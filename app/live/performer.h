@@ -54,6 +54,9 @@ class Performer {
   /// The same for program changes, while they choose presets.
   void reserve_program_changes(bool is_reserved) { reserves_programs_ = is_reserved; }
 
+  /// Silences the speakers, as for a microphone's sake. Keyboards are still heard by take_played().
+  void set_muted(bool is_muted) { is_muted_ = is_muted; }
+
   /// What keyboards have played since the last call, timed by the audio clock.
   std::vector<Cue> take_played();
 
@@ -97,7 +100,7 @@ class Performer {
 
   MidiInbox inbox_;
   std::array<std::atomic<bool>, 128> is_reserved_{};
-  std::atomic<bool> reserves_programs_{false};
+  std::atomic<bool> reserves_programs_{false}, is_muted_{false};
   std::array<TimedMessage, 4096> messages_{};
   LockFreeQueue<Cue> played_{8192};
   std::atomic<int> rate_hz_;

@@ -4,6 +4,7 @@
 #include "app/editor/editor.h"
 #include "app/editor/state/actions.h"
 #include "app/standalone/device_bars.h"
+#include "app/standalone/performance_card.h"
 #include "app/standalone/recording_card.h"
 #include "app/standalone/studio_views.h"
 #include "app/standalone/window.h"
@@ -24,6 +25,7 @@ void add_devices_and_takes(Editor& editor, Studio& studio) {
   host.record_notes = [&](InstrumentKind kind) {
     return std::make_unique<RecordingCard>(workspace, studio, kind);
   };
+  host.record_performance = [&] { return std::make_unique<PerformanceCard>(workspace, studio); };
   host.shortcuts['r'] = [&] { toggle_recording(workspace, studio); };
 }
 

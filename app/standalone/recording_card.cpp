@@ -5,6 +5,7 @@
 #include "app/editor/controls/keyboard_view.h"
 #include "app/media/paths.h"
 #include "app/media/sound_file.h"
+#include "app/standalone/audio_input.h"
 #include "app/standalone/device_picker.h"
 #include "engine/dsp/peak.h"
 
@@ -17,9 +18,6 @@ const std::vector<std::string> kStrengthNames = {"Medium only", "Soft, medium an
 
 /// Enough of a note to tell its pitch.
 constexpr double kFirstCheckS = 0.5;
-
-/// A channel this much weaker than the other has no microphone.
-constexpr float kUnusedChannelShare = 0.03F;
 
 std::vector<int> keys_to_record(InstrumentKind kind, int spacing) {
   const bool is_piano = kind == InstrumentKind::kPiano;
@@ -53,9 +51,7 @@ RecordingCard::RecordingCard(Workspace& workspace, Studio& studio, InstrumentKin
       studio_(studio),
       kind_(kind),
       folder_(unused_path(workspace.settings.takes_folder / ("Notes " + dated_name()))) {
-  studio_.request.input = AudioRequest{
-      .api = studio.devices.output ? studio.devices.output->api : "", .device = "", .buffer_frames = 1024};
-  studio_.keeper().list_devices();
+  open_audio_input(studio_);
 }
 
 RecordingCard::~RecordingCard() { studio_.request.input.reset(); }
@@ -105,12 +101,7 @@ bool RecordingCard::draw(Rect area) {
 
   Rect rest = remaining_area();
   const Rect foot = rest.cut_bottom(kControlHeight, kGap);
-  Rect meter = rest.cut_bottom(16);
-  draw_text({meter.x, meter.centre().y}, "Input", colour::kMuted, Font::kSmall);
-  meter.cut_left(44);
-  hot_area("Input level", meter);
-  tooltip("From −60 to 0 dBFS. Your loudest note should stay out of the red.");
-  draw_level_bar(meter.inset(0, 5), level_);
+  draw_input_meter(rest.cut_bottom(16), level_);
 
   if (recorder_) {
     const bool is_finished =

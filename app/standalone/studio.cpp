@@ -52,6 +52,7 @@ Studio::Studio(const PanelOptions& options) : capture(state_folder() / "played")
   session_->on_played = [this](const Cue& cue) {
     heard_s_ = steady_seconds();
     capture.hear(cue);
+    if (on_played) on_played(cue);
   };
   for (const std::string& problem : {loaded.notice, preset_problem}) {
     if (!problem.empty()) session_->tell({problem, true});

@@ -29,7 +29,8 @@ class Studio {
   DeviceStatus devices;
   Recorder::Status take;
   MidiCapture capture;
-  int files_version = 0;  ///< Rises whenever a take or captured MIDI has been written.
+  std::function<void(const Cue&)> on_played;  ///< Besides `capture`.
+  int files_version = 0;                      ///< Rises whenever a take or captured MIDI has been written.
 
  private:
   void follow_take();

@@ -2,8 +2,10 @@
 
 #include <algorithm>
 
+#include "app/calibration/find_performances.h"
 #include "app/editor/calibrate/calibrate_view.h"
 #include "app/editor/calibrate/note_table.h"
+#include "app/editor/calibrate/performance_table.h"
 #include "app/editor/calibrate/result_card.h"
 #include "app/editor/controls/names.h"
 #include "app/editor/state/actions.h"
@@ -39,11 +41,13 @@ class CalibrateView final : public View {
   void open(const std::vector<fs::path>& files) override {
     if (bench_.job.is_running())
       throw std::runtime_error("Wait for the running work to finish, or cancel it.");
-    if (files.size() > 1 || !has_sound_file_extension(files.front())) return bench_.add_notes(files);
+    if (files.size() > 1 || !has_sound_file_extension(files.front()) ||
+        find_performances(files).notes.empty())
+      return bench_.add_recordings(files);
     workspace_.dialogs.open(
         "What is in this recording?",
         Question{files.front().filename(),
-                 {{"Notes", "One or more single notes", [=, this] { bench_.add_notes(files); }},
+                 {{"Notes", "One or more single notes", [=, this] { bench_.add_recordings(files); }},
                   {"A knock or response", "Fit the current instrument's body to it",
                    [=, this] { bench_.fit_body(files.front()); }}}});
   }
@@ -53,7 +57,7 @@ class CalibrateView final : public View {
     if (!recording_) {
       draw_sources(left);
     } else if (recording_->draw(left)) {
-      if (fs::exists(recording_->folder())) bench_.add_notes({recording_->folder()});
+      if (fs::exists(recording_->folder())) bench_.add_recordings({recording_->folder()});
       recording_.reset();
     }
     result_.draw(area, selected_ < bench_.notes.size() ? &bench_.notes[selected_] : nullptr, base_kind());
@@ -72,12 +76,21 @@ class CalibrateView final : public View {
     draw_source_buttons();
     Rect inside = remaining_area();
     const Rect foot = inside.cut_bottom(kControlHeight, kGap);
-    {
+    if (!bench_.performances.empty()) {
+      const float wanted = performance_table_height(bench_.performances.size());
+      const Region list("performances",
+                        bench_.notes.empty()
+                            ? inside
+                            : inside.cut_top(std::min(wanted, std::round(0.45F * inside.height)), kGap));
+      draw_performance_table(bench_.performances, !bench_.job.is_running(), bench_.result());
+    }
+    if (!bench_.notes.empty() || bench_.is_empty()) {
       const Region list("notes", inside);
       if (bench_.notes.empty()) {
         draw_placeholder(
             inside,
-            "Drop a folder of single notes, an SFZ map or a long take on the window.\n\nA few notes across "
+            "Drop a folder of single notes, an SFZ map or a long take on the window. For a piano, also "
+            "music: a recording with a MIDI file of the same name.\n\nA few notes across "
             "the range are enough. The preset that you start from supplies the rest.");
       } else {
         draw_note_table(bench_.notes, selected_, !bench_.job.is_running(), bench_.result() != nullptr);
@@ -89,26 +102,39 @@ class CalibrateView final : public View {
 
   void draw_source_buttons() {
     const Look look = disabled_if(bench_.job.is_running(), "Wait for the running work, or cancel it.");
-    if (button("Add notes…", "A folder of notes, an SFZ map, a notes.csv or a sound file", look)) {
+    if (button("Add notes…",
+               "A folder of notes, an SFZ map, a notes.csv, a sound file, or a performance with its MIDI "
+               "file beside it",
+               look)) {
       browse(workspace_, "Choose recordings of notes",
-             {{}, holds_notes, [this](const fs::path& input) { bench_.add_notes({input}); }, true});
+             {{}, holds_notes, [this](const fs::path& input) { bench_.add_recordings({input}); }, true});
     }
     ImGui::SameLine();
     if (workspace_.host.record_notes) {
-      if (button("Record…", "Record notes from an audio input, with prompts", look))
-        recording_ = workspace_.host.record_notes(base_kind());
+      if (button("Record…", "Record your instrument from an audio input", look)) ask_what_to_record();
       ImGui::SameLine();
     }
     if (button("Response…", "Fit the current instrument's body or string resonance to knocks", look))
       ask_for_response();
     ImGui::SameLine();
     if (button("Clear", "Empty the list. No file is touched.",
-               look.unless(bench_.notes.empty(), "The list is empty."), -1)) {
+               look.unless(bench_.is_empty(), "The list is empty."), -1)) {
       if (!bench_.has_unadopted_result()) return bench_.clear();
       workspace_.dialogs.open(
           "Clear the list?", Question{work_in_progress(),
                                       {{"Clear it", "The calibration is lost", [this] { bench_.clear(); }}}});
     }
+  }
+
+  void ask_what_to_record() {
+    const auto notes = [this] { recording_ = workspace_.host.record_notes(base_kind()); };
+    if (base_kind() != InstrumentKind::kPiano || !workspace_.host.record_performance) return notes();
+    workspace_.dialogs.open(
+        "What will you play?",
+        Question{"A performance needs a piano that sends MIDI while its strings sound.",
+                 {{"Single notes", "One at a time, with prompts", notes},
+                  {"A performance", "Any music, from the audio input and the MIDI keyboard at once",
+                   [this] { recording_ = workspace_.host.record_performance(); }}}});
   }
 
   void ask_for_response() {
@@ -149,8 +175,10 @@ class CalibrateView final : public View {
       }
     }
     ImGui::SetCursorScreenPos(start.min());
-    const bool has_notes = std::ranges::any_of(bench_.notes, &Workbench::Note::is_used);
-    if (button("Calibrate now", "Fit an instrument to the ticked notes. You can go on playing meanwhile.",
+    const bool has_notes = std::ranges::any_of(bench_.notes, &Workbench::Note::is_used) ||
+                           std::ranges::any_of(bench_.performances, &Workbench::Performance::is_used);
+    if (button("Calibrate now",
+               "Fit an instrument to the ticked recordings. You can go on playing meanwhile.",
                disabled_if(!has_notes, "Add or record some notes first.", Look::kPrimary), start.width)) {
       bench_.calibrate(base());
     }

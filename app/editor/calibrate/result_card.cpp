@@ -1,8 +1,12 @@
 #include "app/editor/calibrate/result_card.h"
 
+#include <algorithm>
+#include <set>
+
 #include "app/editor/calibrate/next_notes.h"
 #include "app/editor/calibrate/verdict_text.h"
 #include "app/editor/state/actions.h"
+#include "app/media/midi_track.h"
 
 namespace aliquot::panel {
 
@@ -20,6 +24,8 @@ void ResultCard::draw_summary(Rect area, InstrumentKind kind) {
   NextNotes next = next_notes(bench_.notes, kind);
   if (result != nullptr && !result->verdict.advice.empty())
     next.keys.clear();  // The calibration knows better.
+  const bool has_music = std::ranges::any_of(bench_.performances, &Workbench::Performance::is_used);
+  if (has_music) next = {.keys = {}, .advice = "More music, soft and loud, over the whole keyboard."};
   // The picture gets what the text leaves, if that is enough.
   if (const float height = std::round(area.height - text_height_ - kGap); height >= 110) {
     const Rect picture = area.cut_bottom(height, kGap);
@@ -42,7 +48,7 @@ void ResultCard::draw_summary(Rect area, InstrumentKind kind) {
   } else if (bench_.job.is_running()) {
     paragraph("Listening to your recordings", colour::kIvory, Font::kTitle);
     paragraph("You can go on playing meanwhile.");
-  } else if (bench_.notes.empty()) {
+  } else if (bench_.is_empty()) {
     paragraph("Make it sound like yours", colour::kIvory, Font::kTitle);
     paragraph(
         "Record single notes of your instrument, each held until it has faded. Aliquot measures them, builds "
@@ -50,13 +56,13 @@ void ResultCard::draw_summary(Rect area, InstrumentKind kind) {
   } else {
     paragraph("Ready to calibrate", colour::kIvory, Font::kTitle);
     paragraph(
-        "Check the keys in the list, choose a preset of the same kind to start from, and press Calibrate "
+        "Check the list, choose a preset of the same kind to start from, and press Calibrate "
         "now.");
   }
   if (part == nullptr || result != nullptr) {
-    heading(bench_.notes.empty() ? "Start with" : "Record next");
+    heading(bench_.is_empty() ? "Start with" : "Record next");
     std::vector<std::string> advice = {
-        bench_.notes.empty() ? "The keys that are marked below, each soft and loud." : next.advice};
+        bench_.is_empty() ? "The keys that are marked below, each soft and loud." : next.advice};
     if (result != nullptr && !result->verdict.advice.empty()) advice = result->verdict.advice;
     for (const std::string& line : advice) paragraph(as_sentence(line), colour::kIvory);
   }
@@ -68,7 +74,18 @@ void ResultCard::draw_coverage(Rect area, InstrumentKind kind, const std::vector
   const bool is_piano = kind == InstrumentKind::kPiano;
   Plot plot(area, {"", is_piano ? 19.0 : 34.0, is_piano ? 113.0 : 90.0, Axis::Scale::kKeys},
             {"Velocity by key", 0, 130});
-  std::vector<Point> recorded, wanted;
+  std::set<std::pair<int, int>>
+      strokes;  // To the nearest few steps of velocity, or a long piece is slow to draw.
+  for (const Workbench::Performance& performance : bench_.performances) {
+    for (const PlayedMessage& played : performance.source.messages) {
+      if (performance.is_used && starts_note(played.message))
+        strokes.emplace(played.message.data1, played.message.data2 / 6 * 6 + 3);
+    }
+  }
+  std::vector<Point> performed, recorded, wanted;
+  for (const auto& [key, velocity] : strokes)
+    performed.push_back({static_cast<double>(key), static_cast<double>(velocity)});
+  if (!performed.empty()) plot.dots(performed, faded(colour::kIvory, 0.45F), "performed", 2);
   for (const Workbench::Note& note : bench_.notes) {
     if (note.is_used) recorded.push_back({static_cast<double>(note.source.key), note.source.velocity});
   }
@@ -93,7 +110,7 @@ void ResultCard::draw_buttons(Rect line, const Workbench::Note* selected) {
                 "Decay rates, body, inharmonicity, tuning and resonance of the instrument being played",
                 chosen_if(shows_plots_)))
     shows_plots_ = !shows_plots_;
-  const Look look = disabled_if(selected == nullptr, "Select a recording first.")
+  const Look look = disabled_if(selected == nullptr, "Select a single note first.")
                         .unless(!workspace_.session.is_running(), workspace_.no_audio_reason());
   if (button_in(line.cut_left(146, 6), "Hear the recording", "Play the selected recording", look) &&
       selected != nullptr)

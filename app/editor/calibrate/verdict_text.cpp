@@ -34,7 +34,9 @@ void draw_distance(const char* label, double error_db, double longest_db, ImU32 
 void draw_verdict(const Calibration& result) {
   const Verdict& verdict = result.verdict;
   heading("How close it came");
-  if (verdict.scores.empty()) {
+  if (verdict.scores.empty() && result.keys.empty()) {
+    paragraph("Too little music to judge it by", colour::kIvory, Font::kTitle);
+  } else if (verdict.scores.empty()) {
     paragraph(fmt::format("Within {:.1f} dB of your recordings", mean_error_db(result)), colour::kIvory,
               Font::kTitle);
     paragraph(fmt::format("That is on the {} that it was fitted to. Other keys are further off.",

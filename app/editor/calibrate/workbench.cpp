@@ -5,10 +5,13 @@
 #include <algorithm>
 
 #include "app/calibration/calibration_report.h"
+#include "app/calibration/find_performances.h"
 #include "app/calibration/note_player.h"
 #include "app/editor/state/actions.h"
+#include "app/media/midi_track.h"
 #include "app/media/sound_file.h"
 #include "design/base/text_file.h"
+#include "design/calibration/calibrate.h"
 #include "design/calibration/input/find_notes.h"
 #include "design/fit/body_design.h"
 #include "design/fit/install.h"
@@ -23,6 +26,11 @@ constexpr double kAuditionS = 4;
 
 Response read_response(const fs::path& file) { return prepare_response(read_sound_file(file), file); }
 
+std::string count_recordings(std::size_t notes, std::size_t performances) {
+  if (performances == 0) return counted(notes, "note");
+  return counted(performances, "performance") + (notes > 0 ? " and " + counted(notes, "note") : "");
+}
+
 }  // namespace
 
 void Workbench::update() {
@@ -30,21 +38,30 @@ void Workbench::update() {
   audition_.poll();
 }
 
-void Workbench::add_notes(std::vector<fs::path> inputs) {
+void Workbench::add_recordings(std::vector<fs::path> inputs) {
   job.start("Finding the notes", [this, inputs = std::move(inputs)](const Job::Progress& progress) {
-    const FoundNotes found =
-        find_notes(inputs, {read_sound_file, has_sound_file_extension}, [&](double share) {
-          progress("Finding the notes", share);
-          return true;
-        });
-    return [this, found, input = inputs.front()] {
+    const SortedInputs sorted = find_performances(inputs);
+    FoundNotes found;
+    // A pair that cannot be read leaves nothing but its reason.
+    if (!sorted.notes.empty() || (sorted.performances.empty() && sorted.notices.empty())) {
+      found = find_notes(sorted.notes, {read_sound_file, has_sound_file_extension}, [&](double share) {
+        progress("Finding the notes", share);
+        return true;
+      });
+    }
+    found.notices.insert(found.notices.begin(), sorted.notices.begin(), sorted.notices.end());
+    return [this, found, played = sorted.performances, input = inputs.front()] {
       const fs::path folder = fs::is_directory(input) ? input / "" : input;
-      if (notes.empty()) name_ = "my-" + folder.parent_path().filename().string();
+      if (is_empty()) name_ = "my-" + folder.parent_path().filename().string();
       for (const NoteSource& source : found.sources) notes.push_back({source});
       std::ranges::stable_sort(
           notes, {}, [](const Note& note) { return std::pair(note.source.key, note.source.velocity); });
+      for (const PerformanceSource& source : played) {
+        const auto count = std::ranges::count_if(source.messages, starts_note, &PlayedMessage::message);
+        performances.push_back({.source = source, .notes = static_cast<std::size_t>(count)});
+      }
       notices = found.notices;
-      workspace_.session.tell({"found " + counted(found.sources.size(), "note")});
+      workspace_.session.tell({"found " + count_recordings(found.sources.size(), played.size())});
     };
   });
 }
@@ -57,13 +74,16 @@ void Workbench::calibrate(const std::string& base) {
     sources.push_back(notes[row].source);
     rows.push_back(row);
   }
+  std::vector<PerformanceSource> played;
+  for (const Performance& performance : performances)
+    if (performance.is_used) played.push_back(performance.source);
   job.start("Calibrating", [=, this, library = workspace_.session.library()](const Job::Progress& progress) {
     CalibrationOptions options;
     options.progress = [&](double share, const std::string& activity) {
       progress(activity, share);
       return true;
     };
-    return [this, rows, calibration = aliquot::calibrate(sources, library.load(base), options)] {
+    return [this, rows, calibration = aliquot::calibrate(sources, played, library.load(base), options)] {
       take_result(calibration, rows);
     };
   });
@@ -73,8 +93,11 @@ void Workbench::take_result(Calibration calibration, const std::vector<std::size
   Preset& preset = calibration.preset;
   if (!preset.credits.empty()) preset.credits = fmt::format("Based on '{}': {}", preset.name, preset.credits);
   preset.name = name_;
-  preset.description = fmt::format("Calibrated from {} on {}",
-                                   counted(count_takes(calibration), "recorded note"), dated_name());
+  preset.description =
+      fmt::format("Calibrated from {} on {}",
+                  calibration.performances.empty() ? counted(count_takes(calibration), "recorded note")
+                                                   : describe_takes(calibration),
+                  dated_name());
   for (Note& note : notes) note.fit.reset();
   for (const CalibratedKey& key : calibration.keys) {
     for (const CalibratedTake& take : key.takes) notes[rows[take.source]].fit = take;
@@ -97,6 +120,7 @@ void Workbench::adopt_result() {
 
 void Workbench::clear() {
   notes.clear();
+  performances.clear();
   notices.clear();
   result_.reset();
   adopted_.reset();

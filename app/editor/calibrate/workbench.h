@@ -2,6 +2,7 @@
 
 #include "app/editor/calibrate/charts.h"
 #include "app/editor/state/workspace.h"
+#include "design/calibration/common/performance_source.h"
 
 namespace aliquot {
 class NotePlayer;
@@ -18,6 +19,12 @@ class Workbench {
     std::optional<CalibratedTake> fit{};  ///< It counts only while there is a result().
   };
 
+  struct Performance {
+    PerformanceSource source;
+    std::size_t notes = 0;
+    bool is_used = true;
+  };
+
   struct PartFit {
     std::string summary;
     std::vector<std::string> warnings{};
@@ -29,13 +36,15 @@ class Workbench {
   explicit Workbench(Workspace& workspace) : workspace_(workspace) {}
 
   /// Each of these starts `job`.
-  void add_notes(std::vector<std::filesystem::path> inputs);
+  void add_recordings(std::vector<std::filesystem::path> inputs);
   void calibrate(const std::string& base);
   void fit_body(const std::filesystem::path& response);
   void fit_pedal(const std::filesystem::path& dampers_up, const std::filesystem::path& dampers_down);
 
   /// Plays the recording, or the same note on the current instrument, at equal loudness.
   void audition(const Note& note, bool plays_model);
+
+  bool is_empty() const { return notes.empty() && performances.empty(); }
 
   /// Empties the list, and forgets the calibration that came from it.
   void clear();
@@ -59,7 +68,8 @@ class Workbench {
   void update();
 
   std::vector<Note> notes;
-  std::vector<std::string> notices;  ///< From finding the notes.
+  std::vector<Performance> performances;
+  std::vector<std::string> notices;  ///< From finding them.
   Job job;
 
  private:

@@ -10,7 +10,7 @@
 
 namespace aliquot::panel {
 
-/// Guides the recording of an instrument's notes into a new folder.
+/// Guides the recording of an instrument's notes, or of a performance, into a new folder.
 class NoteRecording {
  public:
   virtual ~NoteRecording() = default;
@@ -31,6 +31,9 @@ struct HostParts {
   std::function<void(Rect&)> draw_in_top_bar, draw_in_status_bar;
 
   std::function<std::unique_ptr<NoteRecording>(InstrumentKind)> record_notes;
+
+  /// The audio input and the MIDI keyboard at once.
+  std::function<std::unique_ptr<NoteRecording>()> record_performance;
 
   /// What Ctrl and a letter do.
   std::map<char, std::function<void()>> shortcuts;

@@ -2,6 +2,7 @@
 
 #include "app/calibration/note_player.h"
 #include "app/editor/calibrate/verdict_text.h"
+#include "app/media/render.h"
 #include "app/media/sound_file.h"
 #include "tests/app/editor/editor_rig.h"
 
@@ -38,6 +39,44 @@ TEST(CalibrateView, ALongErrorCoversNothingAndAGoodDropClearsIt) {
   rig.drop(write_notes(rig));
   ASSERT_TRUE(rig.eventually([&] { return rig.shows("Ready to calibrate"); }));
   EXPECT_FALSE(rig.shows("Dismiss"));
+}
+
+TEST(CalibrateView, CalibratesFromADroppedPerformanceAndShowsItsVerdict) {
+  EditorRig rig("textbook");
+  std::vector<Cue> cues;
+  for (int step = 0; step < 45; ++step) {
+    const auto key = static_cast<std::uint8_t>(55 + step * step % 23);
+    const double at_s = 0.3 * step + 0.02 * (step * step % 5);
+    cues.push_back({at_s, {0x90, key, static_cast<std::uint8_t>(50 + step * 7 % 40)}});
+    cues.push_back({at_s + 0.2, {0x80, key, 64}});
+  }
+  std::ofstream(rig.folder / "music.mid") << encode_midi_file(cues);
+  render_piece(MidiPiece(rig.folder / "music.mid"), load_preset("upright"), {.rate_hz = 24000},
+               rig.folder / "music.wav", [](double) {});
+  rig.send({panel::DroppedFiles{{rig.folder / "music.mid", rig.folder / "music.wav"}}});
+  ASSERT_TRUE(rig.eventually([&] { return rig.shows("Ready to calibrate"); }));
+  EXPECT_TRUE(rig.shows("music.wav"));
+  EXPECT_FALSE(rig.session.jukebox.is_playing());
+
+  rig.click("Calibrate now");
+  ASSERT_TRUE(rig.eventually([&] { return !rig.session.has_file() || !rig.session.error.empty(); }));
+  EXPECT_EQ(rig.session.error, "");
+  std::string shown;
+  for (const panel::Landmark& mark : rig.editor->landmarks()) shown += mark.name + " | ";
+  for (const char* text : {"of your playing that were kept aside", "dB off"})
+    EXPECT_TRUE(rig.shows(text)) << shown;
+  EXPECT_FALSE(rig.shows("not used"));
+  rig.click("Plots");
+  rig.click("Clear");
+  EXPECT_FALSE(rig.shows("music.wav"));
+}
+
+TEST(NotePlayer, PlaysTheInstrumentWithoutTheListenersTaste) {
+  Preset plain = load_preset("textbook"), coloured = plain;
+  for (const char* setting : {"listener=audience", "eq_bass_db=9", "eq_middle_db=-9", "eq_treble_db=9"})
+    coloured.voicing.apply(setting);
+  EXPECT_TRUE(NotePlayer(coloured).play(60, 80, 0.2).channels ==
+              NotePlayer(plain).play(60, 80, 0.2).channels);
 }
 
 class VerdictView final : public panel::View {

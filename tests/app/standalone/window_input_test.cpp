@@ -121,6 +121,38 @@ TEST_F(PanelInput, RecordsPromptedNotesFromAnAudioInput) {
   EXPECT_NEAR(cents_from(2 * 82.41, read_sound_file(note), 0.5, 2), 0, 10);
 }
 
+TEST_F(PanelInput, RecordsAPerformanceFromTheInputAndTheKeyboardAtOnce) {
+  for (const char* program : {"jack_midiseq", "jack_metro"}) SKIP_WITHOUT_PROGRAM(program);
+  sandbox_.start_jack(48000, 1024);
+  open({"--preset", "textbook"});
+  ASSERT_TRUE(program_->says("playing through jack"));
+  press("ctrl+3");
+  click("Record…");
+  click("A performance");
+  // Beeps stand in for the microphone, and Aliquot's own output is the other channel.
+  const auto piano = sandbox_.start({"jack_metro", "-b", "120", "-f", "440", "-D", "400", "-n", "piano"});
+  const auto keys = sandbox_.start({"jack_midiseq", "keys", "9600", "0", "69", "4800"});
+  for (const auto& [from, to] : {std::pair("piano:120_bpm", "aliquot-input:inport 0"),
+                                 {"aliquot:outport 1", "aliquot-input:inport 1"}}) {
+    const Words command = {"jack_connect", from, to};
+    ASSERT_TRUE(eventually([&] { return sandbox_.run(command)->wait() == 0; })) << to;
+  }
+  click("Start");
+  find("Finish");
+  shoot("performance");
+  click("Finish");
+  ASSERT_TRUE(program_->says("found 1 performance\n")) << program_->errors();
+
+  const std::filesystem::directory_iterator folders(sandbox_ / "Music/Aliquot");
+  std::filesystem::path file = panel::newest_files_in(folders->path()).at(0);
+  const Audio sound = read_sound_file(file.replace_extension(".wav"));
+  EXPECT_EQ(sound.channels.size(), 1) << "Aliquot must be silent, which leaves one channel unused";
+  EXPECT_NEAR(cents_from(440, sound, 0, 3), 0, 20);
+  const MidiPiece played(file.replace_extension(".mid"));
+  EXPECT_GE(std::ranges::count_if(played.cues(), starts_note, &Cue::message), 20);
+  EXPECT_NEAR(played.seconds(), sound.seconds(), 1);
+}
+
 TEST_F(PanelInput, AClickOnTheFretboardPlaysThatStringAtThatFret) {
   sandbox_.start_jack();
   open({"--preset", "textbook-guitar"});
