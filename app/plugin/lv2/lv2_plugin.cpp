@@ -115,6 +115,10 @@ LV2_State_Status Plugin::restore(LV2_State_Retrieve_Function retrieve, LV2_State
   };
   if (const std::string name = text_of(urids_.preset); !name.empty())
     return instance.load_preset(name) ? LV2_STATE_SUCCESS : LV2_STATE_ERR_UNKNOWN;
+  std::size_t its_size = 0;
+  std::uint32_t its_type = 0, its_flags = 0;
+  if (retrieve(handle, urids_.session, &its_size, &its_type, &its_flags) == nullptr)
+    return LV2_STATE_SUCCESS;  // A host's default state, or a preset of ports alone.
   const bool is_restored = instance.restore(text_of(urids_.session));
   const std::string values = text_of(urids_.ports);
   const std::vector<std::string_view> words = split_words(values);

@@ -47,6 +47,7 @@ TEST(PluginBundles, JalvPlaysACopyOfTheLv2) {
     return rms_between(heard, 0, 1) > 1e-3;
   }));
   EXPECT_NEAR(cents_from(440, heard, 0, 1.9), 0, 10);
+  EXPECT_THAT(host->errors(), testing::Not(testing::HasSubstr("aliquot: ")));
 }
 
 // Projects store both, so neither may change.
