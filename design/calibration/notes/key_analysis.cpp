@@ -21,6 +21,10 @@ constexpr double kWidestCentsBetweenTakes = 20;
 // Loud enough to show every partial, short of the blows that distort the note.
 constexpr double kBestLeadingVelocity = 100;
 
+// A hard blow reaches the key bed before the string, and a soft one after it. This lies between them.
+constexpr double kBestOpeningVelocity = 80;
+
+
 struct Loaded {
   std::vector<Take> takes;
   std::vector<std::size_t> sources;
@@ -109,7 +113,11 @@ std::optional<KeyAnalysis> analyse_key(const std::vector<NoteSource>& sources,
   const Take& leading = takes[analysis.leading_take];
   analysis.is_mono = std::ranges::all_of(takes, &Take::is_mono);
   analysis.is_pedalled = is_pedalled(leading);
-  if (is_detailed) analysis.opening = opening_of(leading.audio);
+    const auto extremeness = [&](const Take& take) {
+    return std::abs(take.velocity - kBestOpeningVelocity) + (is_pedalled(take) ? 40 : 0);
+  };
+  analysis.opening_take = std::ranges::min_element(takes, {}, extremeness) - takes.begin();
+  if (is_detailed) analysis.opening = opening_of(takes[analysis.opening_take].audio);
   for (const Take& take : takes) analysis.longest_s = std::max(analysis.longest_s, take.audio.seconds());
   const std::optional<std::vector<NoteDescription>> models =
       analysis.is_short() ? late_models() : std::vector<NoteDescription>();

@@ -88,7 +88,7 @@ ClatterPoint clatter_of(const TakeAnalysis& take, const std::vector<double>& pla
 
 void match_attack(const KeyAnalysis& key, const PianoDescription& piano, const LoneKey& player,
                   PianoNote& note) {
-  const TakeAnalysis& take = key.takes[key.leading_take];
+  const TakeAnalysis& take = key.takes[key.opening_take];
   Audio recorded = key.opening;
   for (std::vector<float>& channel : recorded.channels) {
     for (float& sample : channel) sample *= static_cast<float>(amplitude_of(take.gain_db));
