@@ -13,6 +13,9 @@ constexpr int kBendsPerTick = 8;
 constexpr double kPruneIntervalS = 0.03;
 constexpr double kMechanismSettlesS = 0.4;
 constexpr float kHiddenByLoudestKey = 1e-3F;
+
+// A key under this share of the loudest is in the background, where a knock or a damped string hides sooner.
+constexpr float kBackgroundShare = 0.3F, kHiddenInBackground = 4e-3F;
 constexpr float kLevelOfFullDamperNoise = 0.1F;
 
 std::vector<WaveguideModel> string_models(const PianoModel& model) {
@@ -273,7 +276,9 @@ void Piano::move_dampers() noexcept {
 
 void Piano::prune(int key) noexcept {
   const float damper = dampers_[key].amount();
-  voices_[key].prune(strings_[key], damper, masking_floor_);
+    const float loudest = masking_floor_ / kHiddenByLoudestKey;
+  const bool is_background = voices_[key].level() < kBackgroundShare * loudest;
+  voices_[key].prune(strings_[key], damper, is_background ? kHiddenInBackground * loudest : masking_floor_);
   if (!voices_[key].string_rings()) {
     strings_.sleep(key);
     strings_.sleep(side_of(key));
