@@ -276,7 +276,7 @@ void Piano::move_dampers() noexcept {
 
 void Piano::prune(int key) noexcept {
   const float damper = dampers_[key].amount();
-    const float loudest = masking_floor_ / kHiddenByLoudestKey;
+  const float loudest = masking_floor_ / kHiddenByLoudestKey;
   const bool is_background = voices_[key].level() < kBackgroundShare * loudest;
   voices_[key].prune(strings_[key], damper, is_background ? kHiddenInBackground * loudest : masking_floor_);
   if (!voices_[key].string_rings()) {

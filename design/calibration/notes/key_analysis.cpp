@@ -24,7 +24,6 @@ constexpr double kBestLeadingVelocity = 100;
 // A hard blow reaches the key bed before the string, and a soft one after it. This lies between them.
 constexpr double kBestOpeningVelocity = 80;
 
-
 struct Loaded {
   std::vector<Take> takes;
   std::vector<std::size_t> sources;
@@ -113,7 +112,7 @@ std::optional<KeyAnalysis> analyse_key(const std::vector<NoteSource>& sources,
   const Take& leading = takes[analysis.leading_take];
   analysis.is_mono = std::ranges::all_of(takes, &Take::is_mono);
   analysis.is_pedalled = is_pedalled(leading);
-    const auto extremeness = [&](const Take& take) {
+  const auto extremeness = [&](const Take& take) {
     return std::abs(take.velocity - kBestOpeningVelocity) + (is_pedalled(take) ? 40 : 0);
   };
   analysis.opening_take = std::ranges::min_element(takes, {}, extremeness) - takes.begin();

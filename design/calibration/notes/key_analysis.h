@@ -28,7 +28,7 @@ struct KeyAnalysis {
   /// At the leading take's level and with the body's response still in it; no touch and no diffuse part.
   NoteDescription note;
   std::vector<TakeAnalysis> takes;  ///< In rising order of velocity.
-    std::size_t leading_take = 0;
+  std::size_t leading_take = 0;
   std::size_t opening_take = 0;  ///< The one that the attack is fitted to.
 
   std::vector<FoundPartial> found_partials;
