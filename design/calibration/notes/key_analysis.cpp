@@ -24,6 +24,9 @@ constexpr double kBestLeadingVelocity = 100;
 // A hard blow reaches the key bed before the string, and a soft one after it. This lies between them.
 constexpr double kBestOpeningVelocity = 80;
 
+// A take further under the leading one says too little about the top of a hard blow's attack.
+constexpr double kWidestOpeningGapDb = 12;
+
 struct Loaded {
   std::vector<Take> takes;
   std::vector<std::size_t> sources;
@@ -113,6 +116,7 @@ std::optional<KeyAnalysis> analyse_key(const std::vector<NoteSource>& sources,
   analysis.is_mono = std::ranges::all_of(takes, &Take::is_mono);
   analysis.is_pedalled = is_pedalled(leading);
   const auto extremeness = [&](const Take& take) {
+    if (take.peak_db < leading.peak_db - kWidestOpeningGapDb) return HUGE_VAL;
     return std::abs(take.velocity - kBestOpeningVelocity) + (is_pedalled(take) ? 40 : 0);
   };
   analysis.opening_take = std::ranges::min_element(takes, {}, extremeness) - takes.begin();
