@@ -27,6 +27,9 @@ constexpr double kCostOfMissingRipple = 5, kWantedRippleShare = 1.1;
 // Only a part of a neighbour's attack holds for this key too.
 constexpr double kBorrowedAttackDb = -6;
 
+// But in the top octave it is part of the first partial's prompt decay, and of the note's level.
+constexpr double kPromptAttackFromHz = 1400, kPromptAttackHz = 2200;
+
 using Course = std::array<double, kStretches>;
 
 double instant_s(std::size_t index) {
@@ -110,11 +113,14 @@ std::vector<DonorPartial> partials_of(const NoteDescription& donor, double refer
 
 // The attack makes up for how the partials start, so it follows their changes of level.
 void follow_with_attack(NoteDescription& note, const std::vector<double>& changes_db) {
+  const double prompt_share = std::clamp(
+      (note.frequency_hz - kPromptAttackFromHz) / (kPromptAttackHz - kPromptAttackFromHz), 0.0, 1.0);
   for (Mode& mode : note.attack) {
     const double number = stiff_partial_number(note.frequency_hz, note.inharmonicity, mode.frequency_hz);
     const auto index =
         static_cast<std::size_t>(std::clamp(std::lround(number), 1L, std::ssize(changes_db)) - 1);
-    const double gain = amplitude_of(std::min(changes_db[index], 0.0) + kBorrowedAttackDb);
+    const double gain = amplitude_of(std::lerp(std::min(changes_db[index], 0.0) + kBorrowedAttackDb,
+                                               changes_db[index], index == 0 ? prompt_share : 0));
     mode.left *= gain;
     mode.right *= gain;
   }

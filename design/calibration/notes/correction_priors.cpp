@@ -8,7 +8,7 @@ namespace {
 
 constexpr double kLeastDbPerVelocity = 0.07;
 constexpr double kLeastKnockDbPerVelocity = 0.04;
-constexpr double kLeastBrighteningDbPerNeper = 1;  // For each octave, and each neper of velocity.
+constexpr double kLeastBrighteningDbPerNeper = 1.4;  // For each octave, and each neper of velocity.
 constexpr double kOrderStiffness = 25;
 
 using Rows = std::vector<TouchValues>;

@@ -5,6 +5,7 @@
 #include <numeric>
 
 #include "design/calibration/fit/attack_fit.h"
+#include "design/calibration/measure/take.h"
 #include "design/calibration/measure/thump.h"
 #include "design/compile/compile_key.h"
 #include "design/compile/partial_taps.h"
@@ -49,6 +50,27 @@ double knock_gain(const PianoNote& note, const PianoDescription& piano, double v
   return amplitude_of(note.level_db + touch_db[std::lround(touch_band_position(frequency_hz))]) *
          hammer_speed_m_s(piano.hammer_speeds, velocity) /
          hammer_speed_m_s(piano.hammer_speeds, kReferenceVelocity);
+}
+
+// In the top octave an attack can take over the first partial's prompt decay, and half of the note's energy.
+// That holds for neither other velocities nor other keys, and would make steps in a scale.
+void keep_attack_light(const std::array<double, 2>& velocities, const LoneKey& player, PianoNote& note) {
+  constexpr double kMostAddedDb = 0.7, kHeardS = 0.55, kLightening = 0.75;
+  constexpr int kMostSteps = 8;
+  const auto levels_db = [&](bool has_attack) {
+    PianoNote strings = note;
+    strings.diffuse = {};
+    strings.knock.clear();
+    if (!has_attack) strings.attack.clear();
+    const std::vector<Audio> sounds = player.render(strings, velocities, kHeardS);
+    return std::array{loudness_db(sounds[0]), loudness_db(sounds[1])};
+  };
+  const std::array bare_db = levels_db(false);
+  for (int step = 0; step < kMostSteps; ++step) {
+    const std::array whole_db = levels_db(true);
+    if (std::max(whole_db[0] - bare_db[0], whole_db[1] - bare_db[1]) < kMostAddedDb) return;
+    for (Mode& mode : note.attack) mode.left *= kLightening, mode.right *= kLightening;
+  }
 }
 
 double mean_error_db(std::span<const double> recorded, std::span<const double> played, double gain,
@@ -130,6 +152,7 @@ void match_attack(const KeyAnalysis& key, const PianoDescription& piano, const L
       (is_knock ? note.knock : note.attack).push_back(mode);
     }
   }
+  keep_attack_light(std::array{key.takes.front().velocity, key.takes.back().velocity}, player, note);
 }
 
 std::vector<ClatterPoint> fit_clatter(const KeyAnalysis& key, const LoneKey& player, const PianoNote& note) {

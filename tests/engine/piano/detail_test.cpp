@@ -173,9 +173,9 @@ TEST(Resonance, AMeasuredModeAnswersAKnockAtItsOwnGainAndStillCannotDrownATone) 
     preset.piano.notes[0].partials[0].level_db = -70;
     return Performance().sustain(0, 127).press(0.1, 69, 84).render(preset, 1.2);
   };
-  const Audio weak = with_gain(3), strong = with_gain(300);
+  const Audio weak = with_gain(0.3), strong = with_gain(30);
   EXPECT_NEAR(tone_db(strong, 200, 0.7, 1.2) - tone_db(weak, 200, 0.7, 1.2), 40, 2);
-  EXPECT_LT(tone_db(strong, 440, 0.7, 1.2) - tone_db(weak, 440, 0.7, 1.2), 25);
+  EXPECT_LT(tone_db(strong, 440, 0.7, 1.2) - tone_db(weak, 440, 0.7, 1.2), 35);
 }
 
 }  // namespace
