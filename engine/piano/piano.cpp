@@ -231,7 +231,11 @@ bool Piano::take_over(const Instrument& previous) noexcept {
   for (int key = 0; key < kPianoKeys; ++key) {
     pitches_[key].channel = other->pitches_[key].channel;
     pitches_[key].transposition = other->pitches_[key].transposition;
+    const float semitones = other->pitches_[key].sympathetic_semitones;
+    if (std::exchange(pitches_[key].sympathetic_semitones, semitones) != semitones)
+      sympathetic_.bend(key, ratio_of(semitones));
     dampers_[key].copy_state(other->dampers_[key]);
+
     voices_[key].copy_state(other->voices_[key]);
   }
   sympathetic_.copy_state(other->sympathetic_);
