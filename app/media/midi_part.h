@@ -17,6 +17,7 @@ struct PartKey {
   int channel = 0;
   int program = 0;  ///< Of General MIDI, or one of the two above.
 
+  // NOLINTNEXTLINE(modernize-use-nullptr): it takes the implied comparison with 0 for a pointer.
   auto operator<=>(const PartKey&) const = default;
 };
 

@@ -36,8 +36,8 @@ TEST(Editor, EscClosesAnOpenListAndOnlyThenStopsTheMusic) {
   for (const auto& [opener, item] :
        {std::pair("Instrument", "Steel"), {"Room", "Church"}, {"Recent", "piece.mid"}}) {
     rig.click(opener);
-    const auto count = [&] {
-      return std::ranges::count(rig.editor->landmarks(), item, &panel::Landmark::name);
+    const auto count = [&rig, name = item] {
+      return std::ranges::count(rig.editor->landmarks(), name, &panel::Landmark::name);
     };
     const auto when_open = count();
     rig.press(panel::kEscapeKey);
