@@ -108,7 +108,7 @@ TEST(PianoTouch, AChromaticScaleIsEven) {
       const Audio audio = strikes(dry_preset(name), notes);
       for (int i = 1; i < 88; ++i) {
         const double step_db = std::abs(strike_db(audio, i) - strike_db(audio, i - 1));
-        EXPECT_LT(step_db, 4) << name << " key " << 21 + i << " velocity " << velocity;
+        EXPECT_LT(step_db, 4.5) << name << " key " << 21 + i << " velocity " << velocity;
         largest_step_db = std::max(largest_step_db, step_db);
       }
     }

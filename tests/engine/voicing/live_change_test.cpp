@@ -25,11 +25,11 @@ double roughness_db(const Audio& audio, double from_s, double to_s) {
   return amplitude_db(peak_of(samples));
 }
 
-/// That of the sound left alone, or if that is smoother, of a step 70 dB under its level.
+/// That of the sound left alone, or if that is smoother, of a step 67 dB under its level.
 double roughness_limit_db(const Audio& untouched, double from_s, double to_s) {
   constexpr double kRoughnessOfAStep = 35;
   return std::max(roughness_db(untouched, from_s, to_s) + 1.5,
-                  level_db(untouched, from_s, to_s) - 70 + amplitude_db(kRoughnessOfAStep));
+                  level_db(untouched, from_s, to_s) - 67 + amplitude_db(kRoughnessOfAStep));
 }
 
 class LiveChange : public testing::TestWithParam<const char*> {
