@@ -34,7 +34,7 @@ constexpr std::array kMusicRounds{
     Round{.times_notes = true, .widest_cents = 10, .fits_keys = true, .fits_surroundings = true},
     Round{.widest_cents = 4, .fits_keys = true, .fits_surroundings = true},
     Round{.widest_cents = 2, .fits_keys = true, .fits_surroundings = true}, Round{.fits_keys = true}};
-constexpr int kRoundsOnEverything = 2;
+constexpr int kRoundsOnEverything = 1;
 constexpr double kLoadingShare = 0.05, kVerdictShare = 0.04;
 constexpr double kRoundShare =
     (1 - kLoadingShare - kVerdictShare) / (kMusicRounds.size() + kRoundsOnEverything);
@@ -111,7 +111,7 @@ class MusicFit {
   std::span<const Excerpt> kept_aside() const { return std::span(all_).subspan(fitted_count_); }
 
   Preset run() {
-    SurroundingsFit surroundings(fitted(), preset_.piano.dampers);
+    SurroundingsFit& surroundings = surroundings_.emplace(fitted(), preset_.piano.dampers);
 
     for (const Round& round : kMusicRounds) {
       progress_.advance(0, "fitting the room and the dampers");
@@ -137,6 +137,8 @@ class MusicFit {
       fit_keys(play({}, unused));
       progress_.advance(kRoundShare / 2, "fitting the keys");
     }
+    // The keys' fit fills the valleys between the partials, and this takes that back.
+    surroundings_->improve(preset_);
     return preset_;
   }
 
@@ -188,6 +190,7 @@ class MusicFit {
   CalibrationProgress& progress_;
   Preset preset_;
   std::optional<KeyChanges> changes_;
+  std::optional<SurroundingsFit> surroundings_;
 
   std::vector<Excerpt> all_;  // Those that are fitted come first.
   std::size_t fitted_count_ = 0;

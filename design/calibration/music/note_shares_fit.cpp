@@ -20,7 +20,7 @@ constexpr std::size_t kFramesPerStep = 3500, kWidestStride = 16;
 constexpr std::size_t kShards = 2;
 
 // What an error counts for in a fine band, in an auditory band at each fine one, and in the whole frame.
-constexpr float kFineWeight = 0.06F, kAuditoryWeight = 0.4F, kLoudnessWeight = 1.2F;
+constexpr float kFineWeight = 0.12F, kAuditoryWeight = 0.33F, kLoudnessWeight = 2;
 
 // Neighbouring cells err together, so each says far less than a measurement of its own would.
 constexpr float kLikelihoodPerCell = 0.04F;
