@@ -187,6 +187,7 @@ KeyModel compile_key(PianoNote note, int key, double frequency_hz, const KeyCont
       .keeps_strays = context.is_tuned_as_recorded,
       .reference_force = force};
   CompiledString string = compile_string(note, setting, context.board);
+  model.partials = compile_free_partials(string);
   model.partial_taps = std::move(string.partial_taps);
   model.side_taps = std::move(string.side_taps);
   model.attack_taps = std::move(string.attack_taps);

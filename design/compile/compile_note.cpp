@@ -5,6 +5,7 @@
 #include <functional>
 
 #include "design/compile/attack_taps.h"
+#include "design/compile/loop_poles.h"
 #include "design/compile/partial_taps.h"
 #include "engine/core/decibels.h"
 #include "engine/dsp/soft_start.h"
@@ -199,10 +200,18 @@ CompiledString compile_string(const NoteDescription& note, const NoteSetting& se
     compiled.side_taps = design_partial_taps(side_drives, period_samples, setting.rate_hz);
   compiled.attack_taps = compile_attack(note, setting, board);
   compiled.waveguide = std::move(design.model);
+  compiled.modes = std::move(design.modes);
   compiled.waveguide.note_level = static_cast<float>(amplitude_of(note.level_db));
   compiled.left_gain = static_cast<float>(left_gain);
   compiled.right_gain = static_cast<float>(right_gain);
   return compiled;
+}
+
+std::vector<Resonance> compile_free_partials(const CompiledString& string) {
+  std::vector<Resonance> partials = loop_poles(string.waveguide, string.modes);
+  for (std::size_t i = 0; i < partials.size(); ++i)
+    partials[i].damper_decay = damper_decay(string.waveguide, string.modes[i]);
+  return partials;
 }
 
 KnockModel compile_knock(const NoteDescription& note, double gain_db, double size, double decay_scale,

@@ -41,10 +41,14 @@ struct CompiledString {
   std::vector<Resonance> beats, phantoms;
   std::vector<float> side_taps{};  ///< Empty if all the partials share one place.
   std::array<std::vector<float>, 2> attack_taps{};
+  std::vector<LoopMode> modes{};  ///< Of `waveguide`.
 };
 
 CompiledString compile_string(const NoteDescription& note, const NoteSetting& setting,
                               const BoardResponse& board);
+
+/// The string's partials as free modes, with its damper. Empty if they cannot be found.
+std::vector<Resonance> compile_free_partials(const CompiledString& string);
 
 /// All of the knock but its touch, made `gain_db` louder, for a body whose size and decay are scaled.
 KnockModel compile_knock(const NoteDescription& note, double gain_db, double size, double decay_scale,

@@ -74,7 +74,11 @@ void FreeModes::take(ResonatorBank& bank, double ratio, SpectralMix& mix) noexce
 
 void FreeModes::wake(double ratio, const SpectralMix& mix) noexcept {
   awake_packs_ = static_cast<int>(packs_.size());
-  for (PhasorPack& pack : packs_) {
+  tune(ratio, mix);
+}
+
+void FreeModes::tune(double ratio, const SpectralMix& mix) noexcept {
+  for (PhasorPack& pack : std::span(packs_).first(awake_packs_)) {
     if (std::exchange(pack.tuned_ratio, ratio) != ratio) mix.tune(pack, ratio, mix.hop_samples());
   }
 }

@@ -1,5 +1,6 @@
 #pragma once
 
+#include <algorithm>
 #include <span>
 #include <vector>
 
@@ -50,6 +51,17 @@ class FreeModes {
   void reset() noexcept;
   bool is_asleep() const noexcept { return awake_packs_ == 0; }
   std::size_t pack_count() const noexcept { return packs_.size(); }
+
+  /// Marks the first `packs` as ringing, for the caller to give them phasors.
+  std::span<PhasorPack> wake_first(std::size_t packs) noexcept {
+    awake_packs_ = std::max(awake_packs_, static_cast<int>(packs));
+    return std::span(packs_).first(packs);
+  }
+
+  std::span<const PhasorPack> awake_packs() const noexcept { return std::span(packs_).first(awake_packs_); }
+
+  /// Tunes the ringing modes to `ratio` times their designed frequencies.
+  void tune(double ratio, const SpectralMix& mix) noexcept;
 
  private:
   void wake(double ratio, const SpectralMix& mix) noexcept;

@@ -230,6 +230,13 @@ void SpectralMix::finish_newcomers(int part) noexcept {
   has_tail_ |= 1U << part;
 }
 
+std::array<float*, 2> SpectralMix::coming_hop(int part) noexcept {
+  float* tail = samples(part) + 2 * hop_;
+  if ((has_tail_ >> part & 1U) == 0) std::fill_n(tail, 2 * hop_, 0.0F);
+  has_tail_ |= 1U << part;
+  return {tail, tail + hop_};
+}
+
 void SpectralMix::finish_hop(int part) noexcept {
   const std::uint32_t bit = 1U << part;
   const bool has_tail = (has_tail_ & bit) != 0, has_frame = highest_bin_ >= 0;

@@ -50,6 +50,9 @@ class SpectralMix {
   /// The frame holds newcomers as they are now. They sound in full from the hop that finish_hop() starts.
   void finish_newcomers(int part) noexcept;
 
+  /// The left and right samples of the hop that finish_hop() will start, for the caller to add to.
+  std::array<float*, 2> coming_hop(int part) noexcept;
+
   /// The frame holds all of the part's phasors as they will be in a hop. Makes the samples until then.
   void finish_hop(int part) noexcept;
 

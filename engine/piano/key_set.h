@@ -33,6 +33,8 @@ class KeySet {
   int size() const noexcept { return std::popcount(low_) + std::popcount(high_); }
   bool empty() const noexcept { return (low_ | high_) == 0; }
   KeySet operator|(KeySet other) const noexcept { return {low_ | other.low_, high_ | other.high_}; }
+  KeySet operator&(KeySet other) const noexcept { return {low_ & other.low_, high_ & other.high_}; }
+  KeySet without(KeySet other) const noexcept { return {low_ & ~other.low_, high_ & ~other.high_}; }
 
   /// The members from `key` up, and those under it.
   KeySet from(int key) const noexcept {

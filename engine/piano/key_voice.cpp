@@ -42,6 +42,7 @@ KeyVoice::KeyVoice(const KeyModel& model, double rate_hz, KnockParts knock, doub
       phantoms_(model.phantoms),
       free_beats_(beats_, ticks_per_hop_ * kTickFrames),
       free_phantoms_(phantoms_, ticks_per_hop_ * kTickFrames),
+      free_partials_(model.partials, model.left_gain, model.right_gain, ticks_per_hop_ * kTickFrames),
       model_(&model),
       rate_hz_(rate_hz),
       hammer_(model.hammer, rate_hz),
@@ -81,7 +82,7 @@ void KeyVoice::strike(const Blow& blow, DiffuseNoise& diffuse, Random& random) n
   motion_.touch_tail_frames = static_cast<int>(kTouchTailS * rate_hz_);
   motion_.last_speed_m_s = blow.speed_m_s;
   motion_.peak_level = 0;
-  string_rings_ = true;
+  string_rings_ = waveguide_rings_ = true;
   strike_knock(blow, diffuse, random);
   plan_clatter(blow);
 }
@@ -186,7 +187,11 @@ void KeyVoice::tick() noexcept {
   if (motion_.contact_ticks > 0) --motion_.contact_ticks;
   if (motion_.ticks_to_freedom > 0) --motion_.ticks_to_freedom;
   if (motion_.touch_tail_frames > 0 && !hammer_.in_contact()) motion_.touch_tail_frames -= kTickFrames;
-  motion_.damping.owed += motion_.string_damper;
+  tick_free_string(motion_.string_damper);
+}
+
+void KeyVoice::tick_free_string(float damper) noexcept {
+  motion_.damping.owed += damper;
   motion_.slip_frames += (bend_ratio_ - hop_bend_ratio_) * kTickFrames;
 }
 
@@ -210,6 +215,18 @@ bool KeyVoice::free_modes(SpectralMix& strings, SpectralMix& knocks) noexcept {
   return frees_string || frees_knock;
 }
 
+// A bent or damped loop has other poles than the model's.
+bool KeyVoice::can_free_string(const Waveguide& string) const noexcept {
+  return motion_.ticks_to_freedom == 0 && motion_.string_damper == 0 && motion_.damping.owed == 0 &&
+         motion_.slip_frames == 0 && !is_driven_ && !has_attack_ && beats_.is_asleep() &&
+         phantoms_.is_asleep() && !string.is_bent() && !free_partials_.is_empty();
+}
+
+void KeyVoice::free_string(const Waveguide& string, const Waveguide* side) noexcept {
+  free_partials_.take(string, side);
+  waveguide_rings_ = false;
+}
+
 void KeyVoice::ring_free_modes(float damper, SpectralMix& strings, SpectralMix& knocks) noexcept {
   free_knock_.ring({.damper = knock_damping_.next_hop(damper_, ticks_per_hop_)}, knocks);
   if (!string_rings_) return;
@@ -218,6 +235,7 @@ void KeyVoice::ring_free_modes(float damper, SpectralMix& strings, SpectralMix& 
                          .slip_samples = std::exchange(motion_.slip_frames, 0) / bend_ratio_};
   free_beats_.ring(motion, strings);
   free_phantoms_.ring(motion, strings);
+  free_partials_.ring(motion, strings);
 }
 
 void KeyVoice::prune(const Waveguide& string, float damper, float masking_floor) noexcept {
@@ -228,7 +246,8 @@ void KeyVoice::prune(const Waveguide& string, float damper, float masking_floor)
   if (!string_rings_) return;
   const float floor = damper > 0.5F ? passing_floor : kInaudible;
   // Resonators are measured by their peak, and the waveguide by its root mean square.
-  const float string_level = string.level() * std::numbers::sqrt2_v<float>;
+  const float string_level = std::hypot(waveguide_rings_ ? string.level() * std::numbers::sqrt2_v<float> : 0,
+                                        free_partials_.prune(floor));
   if (is_blown()) {
     level_ = std::max(level_, string_level);
     return;
@@ -250,9 +269,10 @@ void KeyVoice::silence_string() noexcept {
   phantoms_.reset();
   free_beats_.reset();
   free_phantoms_.reset();
+  free_partials_.reset();
   motion_ = {};
   level_ = 0;
-  string_rings_ = is_driven_ = has_attack_ = false;
+  string_rings_ = waveguide_rings_ = is_driven_ = has_attack_ = false;
 }
 
 void KeyVoice::reset() noexcept {
@@ -279,6 +299,8 @@ void KeyVoice::copy_state(const KeyVoice& other, int lead_frames) noexcept {
   low_knock_.modes.copy_state(other.low_knock_.modes);
   free_beats_.copy_state(beats_, other.free_beats_, other.beats_, beat_gain, lead_frames * bend_ratio_);
   free_phantoms_.copy_state(phantoms_, other.free_phantoms_, other.phantoms_, 1, lead_frames * bend_ratio_);
+  free_partials_.copy_state(other.free_partials_, model_->string.note_level / other.model_->string.note_level,
+                            lead_frames * bend_ratio_);
   free_knock_.copy_state(low_knock_.modes, other.free_knock_, other.low_knock_.modes, 1,
                          1.0 * lead_frames / ticks_per_hop_);
   for (int stage = 0; stage < KnockParts::kStringStages; ++stage)
@@ -292,6 +314,7 @@ void KeyVoice::copy_state(const KeyVoice& other, int lead_frames) noexcept {
   hop_bend_ratio_ = other.hop_bend_ratio_;
   level_ = other.level_;
   string_rings_ = other.string_rings_;
+  waveguide_rings_ = other.waveguide_rings_;
   is_driven_ = other.is_driven_;
   has_attack_ = other.has_attack_;
 }

@@ -10,6 +10,7 @@
 #include "engine/piano/blow_bank.h"
 #include "engine/piano/knock_parts.h"
 #include "engine/piano/piano_model.h"
+#include "engine/strings/free_partials.h"
 #include "engine/strings/knock.h"
 
 namespace aliquot {
@@ -61,11 +62,25 @@ class KeyVoice {
 
   void tick() noexcept;
 
+  /// In its place once the string is free. It is needed only under a damper, or in the hop of a bend.
+  void tick_free_string(float damper) noexcept;
+
   /// As a hop starts: lets the modes that a blow has set ringing go on as free modes, if it is time. Returns
   /// whether it was. `strings` is at the full rate and ahead of the board, and `knocks` at the reduced rate.
   bool free_modes(SpectralMix& strings, SpectralMix& knocks) noexcept;
 
-  /// After that, moves the free modes on by the hop. `damper` is where the damper is now.
+  /// After that: whether the ringing of its waveguide may go on as free modes too.
+  bool can_free_string(const Waveguide& string) const noexcept;
+
+  /// Takes it. The caller fades the waveguides out over the hop. `side` is null unless has_side().
+  void free_string(const Waveguide& string, const Waveguide* side) noexcept;
+
+  /// Before ring_free_modes(), as FreePartials::add_force().
+  void add_free_force(const SpectralMix& strings, float* force) noexcept {
+    free_partials_.add_force(bend_ratio_, strings, force);
+  }
+
+  /// Lastly, moves the free modes on by the hop. `damper` is where the damper is now.
   void ring_free_modes(float damper, SpectralMix& strings, SpectralMix& knocks) noexcept;
 
   /// Moves the strings' noise on by a tick, and plays a second knock if one is due. Returns false once it has
@@ -83,6 +98,10 @@ class KeyVoice {
   void copy_state(const KeyVoice& other, int lead_frames) noexcept;
 
   bool string_rings() const noexcept { return string_rings_; }
+
+  /// A string rings in its waveguides, or as free partials, or after a second blow as both.
+  bool waveguide_rings() const noexcept { return waveguide_rings_; }
+  bool free_partials_ring() const noexcept { return !free_partials_.is_asleep(); }
 
   /// Whether the last blow still drives the strings.
   bool is_blown() const noexcept;
@@ -135,9 +154,10 @@ class KeyVoice {
   float level_ = 0, damper_ = 0;
   Damping knock_damping_;
   int ticks_to_clatter_ = 0, ticks_to_free_knock_ = 0, ticks_per_hop_;
-  bool string_rings_ = false, has_side_, is_driven_ = false, has_attack_ = false;
+  bool string_rings_ = false, waveguide_rings_ = false, has_side_, is_driven_ = false, has_attack_ = false;
   ResonatorBank beats_, phantoms_;
   FreeModes free_beats_, free_phantoms_;
+  FreePartials free_partials_;
 
   const KeyModel* model_;
   double rate_hz_;

@@ -66,6 +66,7 @@ Piano::Piano(PianoModel model)
       string_modes_(ticks_per_hop_ * kTickFrames, kMidiChannels),
       knock_modes_(kTickFrames, kMidiChannels),
       bridge_meter_(4 * ticks_per_hop_ * kTickFrames, model_.rate_hz),
+      fading_force_((ticks_per_hop_ + 1) * kTickFrames),
       random_(model_.seed),
       ticks_per_prune_(std::max(1, static_cast<int>(kPruneIntervalS * model_.rate_hz / kTickFrames))) {
   diffuse_.set_rise(model_.knock_noise_rise_s, model_.rate_hz);
@@ -153,6 +154,7 @@ void Piano::strike(int key) noexcept {
   voices_[key].strike(blow, diffuse_, random_);
   diffuse_.scale_bursts(1);
   ringing_.set(key);
+  in_waveguides_.set(key);
   knocking_.set(key);
   sympathetic_.strike(key, voices_[key].new_share());
   sympathetic_.jolt(key, voices_[key].jolt() * resonance_share(key));
@@ -234,6 +236,7 @@ bool Piano::bend_key(int key, float semitones) noexcept {
   strings_.bend(key, ratio_of(semitones));
   if (voices_[key].has_side()) strings_.bend(side_of(key), ratio_of(semitones));
   voices_[key].bend(ratio_of(semitones));
+  bent_in_hop_.set(key);
   return true;
 }
 
@@ -273,7 +276,8 @@ void Piano::reset() noexcept {
   string_modes_.reset();
   knock_modes_.reset();
   bridge_meter_.reset();
-  ringing_ = knocking_ = hidden_ = to_take_over_ = just_pressed_ = waiting_ = {};
+  has_fading_force_ = false;
+  ringing_ = in_waveguides_ = knocking_ = hidden_ = to_take_over_ = just_pressed_ = waiting_ = {};
   board_.reset();
   busy_until_tick_ = ticks_;
 }
@@ -304,6 +308,7 @@ void Piano::move_dampers() noexcept {
       diffuse_.add(model_.keys[key].damper_noise, strength * strength);
     }
     sympathetic_.set_damper(key, damper.amount());
+    damped_.set(key, damper.amount() > 0);
     if (pedals_reach_all && !is_cleared && damper.contact() == contact) moving_dampers_.set(key, false);
   }
   diffuse_.scale_bursts(1);
@@ -339,6 +344,7 @@ void Piano::prune(int key) noexcept {
                 is_background ? kHiddenInBackground * loudest_level_ : masking_floor);
     if (!voice.string_rings()) {
       ringing_.set(key, false);
+      in_waveguides_.set(key, false);
       strings_.sleep(key);
       strings_.sleep(side_of(key));
     }
@@ -362,7 +368,9 @@ void Piano::tick() noexcept {
   delayed_.tick(diffuse_);
   pedal_ring_.tick(trim_.damper_speed * (1 - action_.sustain_lift()), diffuse_);
   diffuse_.tick();
-  for (const int key : ringing_) voices_[key].tick();
+  for (const int key : in_waveguides_) voices_[key].tick();
+  for (const int key : (ringing_ & (damped_ | hidden_ | bent_in_hop_)).without(in_waveguides_))
+    voices_[key].tick_free_string(string_damper(key));
   follow_bends();
   if (hop_frame_ == 0) start_hop();
   strike_waiting_keys();

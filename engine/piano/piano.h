@@ -80,10 +80,15 @@ class Piano final : public Instrument, public GradualTakeOver {
   void excite_strings(int frames) noexcept;
   void sum_strings(int bus, int frames) noexcept;
   void feed_resonance(int key, int frames) noexcept;
-  void start_hop() noexcept;
   void play_free_modes(const SpectralMix& modes, int bus, int first, float* left, float* right,
                        int count) const noexcept;
   void play_low_knocks(float* left, float* right, int frames) noexcept;
+
+  // In piano_hop.cpp.
+  void start_hop() noexcept;
+  void free_strings(KeySet keys, int channel) noexcept;
+  void fade_waveguides(int key, int channel, int first_frame) noexcept;
+  void feed_free_resonance(int key) noexcept;
 
   // In piano_take_over.cpp.
   bool can_continue(int key, const Piano& other) noexcept;
@@ -131,12 +136,16 @@ class Piano final : public Instrument, public GradualTakeOver {
   int ticks_per_hop_;
   SpectralMix string_modes_, knock_modes_;  ///< The keys' free modes, with a part for each MIDI channel.
   BandMeter bridge_meter_;
+  AlignedFloats fading_force_;  ///< Of the waveguides that this hop fades out, which only the duplex hears.
+  bool has_fading_force_ = false;
   const ChannelControls* controls_ = &ChannelControls::neutral();
   ChannelBuses buses_;
   alignas(64) std::array<Block, kPianoKeys> scaled_forces_{};
   Random random_;
   std::array<KeyPitch, kPianoKeys> pitches_{};
   KeySet ringing_, knocking_;  ///< The keys whose strings, and whose knocks, have work to do.
+  KeySet in_waveguides_;       ///< Those of the first whose strings are not wholly free modes yet.
+  KeySet damped_, bent_in_hop_;
   KeySet hidden_, moving_dampers_, to_take_over_;
   std::array<int, kPianoKeys> masked_turns_{};  ///< How often in a row each string has been found masked.
   std::array<Stroke, kPianoKeys> strokes_{};

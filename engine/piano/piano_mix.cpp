@@ -7,19 +7,13 @@
 #include "engine/piano/piano.h"
 
 namespace aliquot {
-namespace {
-
-// Freeing a key's modes brings them all into the cache, so a wide chord takes a few hops.
-constexpr int kKeysFreedPerHop = 6;
-
-}  // namespace
 
 // Bus 0 comes last, and leaves its resonators queued for the sympathetic bank to finish with its own.
 void Piano::excite_strings(int frames) noexcept {
-  for (const int key : ringing_) voices_[key].queue_blow(blows_);
+  for (const int key : in_waveguides_) voices_[key].queue_blow(blows_);
   blows_.run(frames);
   for (int bus = controls_->bus_count() - 1; bus >= 0; --bus) {
-    for (const int key : ringing_) {
+    for (const int key : in_waveguides_) {
       KeyVoice& voice = voices_[key];
       if (bus_of(key) != bus) continue;
       voice.excite(strings_[key], string_damper(key), mix_, frames);
@@ -41,7 +35,7 @@ void Piano::sum_strings(int bus, int frames) noexcept {
     to_left[inputs] = {beats_left.data(), 1};
     to_right[inputs++] = {beats_right.data(), 1};
   }
-  for (const int key : ringing_) {
+  for (const int key : in_waveguides_) {
     if (bus_of(key) != bus) continue;
     keys[key_count++] = key;
     const KeyModel& model = model_.keys[key];
@@ -68,24 +62,6 @@ void Piano::feed_resonance(int key, int frames) noexcept {
     force = scaled_forces_[key].data();
   }
   sympathetic_.feed(key, force, frames);
-}
-
-// The modes of each MIDI channel's keys are summed apart, since its bus may change within the hop.
-void Piano::start_hop() noexcept {
-  std::array<KeySet, kMidiChannels> keys;
-  for (const int key : ringing_ | knocking_) keys[pitches_[key].channel].set(key);
-  int freed = 0;
-  for (int channel = 0; channel < kMidiChannels; ++channel) {
-    if (keys[channel].empty() && !string_modes_.is_sounding(channel) && !knock_modes_.is_sounding(channel))
-      continue;
-    for (const int key : keys[channel]) {
-      if (freed < kKeysFreedPerHop && voices_[key].free_modes(string_modes_, knock_modes_)) ++freed;
-    }
-    for (SpectralMix* modes : {&string_modes_, &knock_modes_}) modes->finish_newcomers(channel);
-    for (const int key : keys[channel])
-      voices_[key].ring_free_modes(string_damper(key), string_modes_, knock_modes_);
-    for (SpectralMix* modes : {&string_modes_, &knock_modes_}) modes->finish_hop(channel);
-  }
 }
 
 void Piano::play_free_modes(const SpectralMix& modes, int bus, int first, float* left, float* right,
@@ -141,6 +117,7 @@ void Piano::process(float* left, float* right, int frames) noexcept {
   excite_strings(frames);
   strings_.process(frames);
   for (int bus = 0; bus < controls_->bus_count(); ++bus) sum_strings(bus, frames);
+  if (has_fading_force_) sympathetic_.feed_duplex(&fading_force_[hop_frame_]);
   bridge_meter_.hear(buses_[0].left, buses_[0].right, frames);
 
   // Knocks are stored as they were heard, so they pass by the board.

@@ -81,6 +81,9 @@ struct KeyModel {
   float restrike_loss_nepers = 0.6F;  ///< What an equal blow's felt takes from the ringing string.
 
   DiffuseBurst release_noise{}, damper_noise{};
+
+  /// The poles of `string`, as FreePartials takes them. Without them it rings on in its waveguides.
+  std::vector<Resonance> partials;
 };
 
 /// The modes that belong to one key in the sympathetic bank.

@@ -16,7 +16,8 @@ constexpr int kKeysTakenPerTick = 8;
 bool Piano::can_continue(int key, const Piano& other) noexcept {
   if (!other.voices_[key].string_rings()) return true;
   if (!model_.keys[key].mapped || model_.keys[key].source_key != other.model_.keys[key].source_key ||
-      voices_[key].has_side() != other.voices_[key].has_side())
+      voices_[key].has_side() != other.voices_[key].has_side() ||
+      (other.voices_[key].free_partials_ring() && model_.keys[key].partials.empty()))
     return false;
   bend_key(key, other.pitches_[key].string_semitones);
   GuideBudget budget(model_.rate_hz);
@@ -82,10 +83,17 @@ void Piano::take_over_next_keys(const Piano& other) noexcept {
     strings[count++] = side_of(key);
     voices_[key].copy_state(other.voices_[key], lead_frames);
     ringing_.set(key, other.ringing_.has(key));
+    in_waveguides_.set(key, other.in_waveguides_.has(key));
+    bent_in_hop_.set(key);
     hidden_.set(key, other.hidden_.has(key));
     knocking_.set(key, other.knocking_.has(key));
   }
   strings_.take_over(other.strings_, std::span(strings).first(count));
+  if (is_taking_over()) return;
+  // The free modes' hop is about to be the other's, so a string that only one of us has freed goes again.
+  for (const int key : ringing_& other.ringing_)
+    to_take_over_.set(key,
+                      in_waveguides_.has(key) != other.in_waveguides_.has(key) && can_continue(key, other));
   if (!is_taking_over()) take_over_what_keys_share(other);
 }
 
@@ -98,6 +106,8 @@ void Piano::take_over_what_keys_share(const Piano& other) noexcept {
   pedal_ring_.copy_state(other.pedal_ring_);
   low_knocks_.copy_state(other.low_knocks_);
   string_modes_.copy_state(other.string_modes_);
+  std::ranges::copy(other.fading_force_, fading_force_.begin());
+  has_fading_force_ = other.has_fading_force_;
   knock_modes_.copy_state(other.knock_modes_);
   board_.copy_state(other.board_);
 }

@@ -34,6 +34,7 @@ SympatheticBank::SympatheticBank(const SympatheticModel& model)
       jolt_decay_(static_cast<float>(std::exp(-kTwoPi * kJoltCornerHz / model.low_rate_hz))),
       halo_tick_decay_(
           static_cast<float>(std::exp(-kTickFrames / (model.halo_s * model.low_rate_hz * model.decimation)))),
+      halo_ahead_decay_(std::pow(halo_tick_decay_, static_cast<float>(model.decimation))),
       keys_brushed_per_tick_(
           static_cast<float>(kPianoKeys * kTickFrames / (kBrushS * model.low_rate_hz * model.decimation))) {
   window_.fill(1);
@@ -70,13 +71,13 @@ void SympatheticBank::feed(int key, const float* __restrict force, int frames) n
   float sum = phase == 0 ? 0 : fed.unfinished_sum;
   if (decimation == 4 && frames == kTickFrames) {  // The usual case, in a form that the compiler vectorises.
     for (int t = 0; t < kTickFrames / 4; ++t)
-      low_force[t] = (force[4 * t] + force[4 * t + 1] + force[4 * t + 2] + force[4 * t + 3]) * scale;
+      low_force[t] += (force[4 * t] + force[4 * t + 1] + force[4 * t + 2] + force[4 * t + 3]) * scale;
     frame = kTickFrames;
     low_frames = kTickFrames / 4;
   }
   for (int end = frame + decimation - phase; end <= frames; end += decimation) {
     for (; frame < end; ++frame) sum += force[frame];
-    low_force[low_frames++] = sum * scale;
+    low_force[low_frames++] += sum * scale;
     sum = 0;
   }
   for (; frame < frames; ++frame) sum += force[frame];
@@ -86,6 +87,15 @@ void SympatheticBank::feed(int key, const float* __restrict force, int frames) n
   fed_in_hop_.set(key);
   if (has_high_modes_)
     add_scaled(force, scale * static_cast<float>(decimation), high_regions_[region].data(), frames);
+}
+
+void SympatheticBank::feed_ahead(int key, const float* __restrict force, float gain) noexcept {
+  float* __restrict low_force = &keys_[key].low_force[kOverlap + hop_sample_];
+  const float scale = gain * model_->string_gain, start = scale * (1 + halos_[key]);
+  const float step = scale * halos_[key] * (halo_ahead_decay_ - 1) / kTickFrames;
+  for (int t = 0; t < kTickFrames; ++t) low_force[t] += (start + step * static_cast<float>(t)) * force[t];
+  fed_in_hop_.set(key);
+  if (hop_sample_ + kTickFrames > kHopSamples) fed_in_next_hop_.set(key);
 }
 
 void SympatheticBank::jolt(int key, float impulse) noexcept {
@@ -185,13 +195,12 @@ void SympatheticBank::start_hop() noexcept {
     gather_low_forces();
     drive_low_modes();
   }
-  const auto move_on = [](Window& force) {
-    std::copy(force.begin() + kHopSamples, force.end(), force.begin());
-    std::fill(force.begin() + kOverlap, force.end(), 0.0F);
+  const auto move_on = [](auto& force) {
+    std::fill(std::copy(force.begin() + kHopSamples, force.end(), force.begin()), force.end(), 0.0F);
   };
   for (const int key : fed_in_hop_ | fed_in_last_hop_) move_on(keys_[key].low_force);
   for (Window& region : low_regions_) move_on(region);
-  fed_in_last_hop_ = std::exchange(fed_in_hop_, {});
+  fed_in_last_hop_ = std::exchange(fed_in_hop_, std::exchange(fed_in_next_hop_, {}));
   shaking_ = {};
   jolt_forces_ = {};
   for (Key& key : keys_) key.low_modes.ring({.damper = key.damper, .ratio = key.bend_ratio}, low_modes_);
@@ -200,14 +209,16 @@ void SympatheticBank::start_hop() noexcept {
 
 void SympatheticBank::gather_low_forces() noexcept {
   if (fed_in_hop_.empty()) return;
-  alignas(64) Regions forces{};
+  alignas(64) std::array<Hop, kBridgeRegions> forces{};
   for (const int key : fed_in_hop_)
     add_scaled(&keys_[key].low_force[kOverlap], 1, forces[key / kKeysPerRegion].data(), kHopSamples);
-  couple(forces, kHopSamples);
-  for (int region = 0; region < kBridgeRegions; ++region) {
-    const float shaken = region < kDampedRegions ? 1 : 0;
-    for (int t = 0; t < kHopSamples; ++t)
-      low_regions_[region][kOverlap + t] = forces[region][t] + shaken * shaking_[t] + jolt_forces_[region][t];
+  for (int to = 0; to < kBridgeRegions; ++to) {
+    std::array<WeightedInput, kBridgeRegions + 2> inputs{
+        {{.samples = shaking_.data(), .gain = to < kDampedRegions ? 1.0F : 0.0F},
+         {.samples = jolt_forces_[to].data(), .gain = 1}}};
+    for (int from = 0; from < kBridgeRegions; ++from)
+      inputs[2 + from] = {.samples = forces[from].data(), .gain = model_->region_gains[to][from]};
+    weighted_sum(inputs, &low_regions_[to][kOverlap], kHopSamples);
   }
 }
 
@@ -274,7 +285,7 @@ void SympatheticBank::reset() noexcept {
   duplex_.reset();
   low_mix_.reset();
   low_modes_.reset();
-  fed_in_hop_ = fed_in_last_hop_ = driven_ = {};
+  fed_in_next_hop_ = fed_in_hop_ = fed_in_last_hop_ = driven_ = {};
   shaking_ = {};
   jolt_forces_ = {};
   low_regions_ = {};
@@ -295,6 +306,7 @@ void SympatheticBank::copy_state(const SympatheticBank& other) noexcept {
   low_mix_.copy_state(other.low_mix_);
   low_modes_.copy_state(other.low_modes_);
   hop_sample_ = other.hop_sample_;
+  fed_in_next_hop_ = other.fed_in_next_hop_;
   fed_in_hop_ = other.fed_in_hop_;
   fed_in_last_hop_ = other.fed_in_last_hop_;
   driven_ = other.driven_;

@@ -17,7 +17,7 @@ namespace aliquot {
 /// (their section 4.2). Nothing feeds back, so the bank cannot run away.
 ///
 /// Those at the reduced rate are phasors, which take in their force once a hop, under overlapping windows.
-/// What that sets ringing is as in a resonator, about 6 ms later. What a resonator passes far from its pitch
+/// What that sets ringing is as in a resonator, about 11 ms later. What a resonator passes far from its pitch
 /// is left out.
 class SympatheticBank {
  public:
@@ -31,6 +31,16 @@ class SympatheticBank {
   /// Adds a key's force on the bridge for the coming process(). It must be a whole tick long, and stay
   /// unchanged until then.
   void feed(int key, const float* force, int frames) noexcept;
+
+  /// Between two ticks, adds `gain` times a key's force for the next kTickFrames samples of the reduced rate.
+  /// It reaches only the modes at that rate.
+  void feed_ahead(int key, const float* force, float gain) noexcept;
+
+  /// As feed(), but it reaches only the duplex.
+  void feed_duplex(const float* force) noexcept { forces_[force_count_++] = {.samples = force, .gain = 1}; }
+
+  /// Whether any string has modes at the full rate.
+  bool needs_full_rate_forces() const noexcept { return has_high_modes_; }
 
   /// Starts the halo of a key that has been struck. `share` is how much of its sound is new.
   void strike(int key, float share) noexcept { halos_[key] = model_->halo * share; }
@@ -59,8 +69,9 @@ class SympatheticBank {
 
  private:
   using Block = std::array<float, kTickFrames>;
-  static constexpr int kHopSamples = kTickFrames;  // At the reduced rate.
+  static constexpr int kHopSamples = 2 * kTickFrames;  // At the reduced rate.
   static constexpr int kOverlap = 16, kWindowSamples = kOverlap + kHopSamples;
+  using Hop = std::array<float, kHopSamples>;
   using Window = std::array<float, kWindowSamples>;  // The end of the last hop, and the one under way.
   struct alignas(64) Key {
     const float* force = nullptr;
@@ -71,7 +82,8 @@ class SympatheticBank {
     float brush_speed = 0;  ///< Of a stroke of the pedal that has yet to lift this damper.
     float level = 0;
     ResonatorBank low, high;  ///< The first only describes `low_modes`.
-    alignas(64) Window low_force{}, low_input{};
+    alignas(64) std::array<float, kWindowSamples + kTickFrames> low_force{};  ///< And what was fed past it.
+    Window low_input{};
     Block high_input{};
   };
   using Regions = std::array<Block, kBridgeRegions>;
@@ -97,15 +109,17 @@ class SympatheticBank {
   SpectralMix low_modes_;
   std::vector<PhasorDrive> drives_;
   int hop_sample_ = 0;
-  KeySet fed_in_hop_, fed_in_last_hop_, driven_;
-  std::array<WeightedInput, kPianoKeys> forces_{};  ///< Those for the coming process().
+  KeySet fed_in_next_hop_, fed_in_hop_, fed_in_last_hop_, driven_;
+  std::array<WeightedInput, kPianoKeys + 1> forces_{};  ///< Those for the coming process().
   std::size_t force_count_ = 0;
-  alignas(64) Block shaking_{};
-  Regions jolt_forces_{}, high_regions_{};
+  alignas(64) Hop shaking_{};
+  std::array<Hop, kBridgeRegions> jolt_forces_{};
+  Regions high_regions_{};
   std::array<Window, kBridgeRegions> low_regions_{}, low_inputs_{};
   Window window_{};
   std::array<std::array<float, 2>, kBridgeRegions> jolts_{};  ///< The states of two low-passes.
   float jolt_decay_, halo_tick_decay_;
+  float halo_ahead_decay_;  ///< Over the length of feed_ahead().
   float keys_brushed_per_tick_, keys_to_brush_ = 0;
   int keys_brushed_ = kPianoKeys;
   std::vector<float> brush_impulses_;

@@ -61,6 +61,20 @@ float Waveguide::level() const noexcept {
   return std::sqrt(energy / static_cast<float>(probes));
 }
 
+Waveguide::State Waveguide::state() const noexcept {
+  return {.line = line_.data(),
+          .mask = mask_,
+          .position = position_,
+          .delay_samples = delay_samples_,
+          .fraction_coefficient = fraction_coefficient_,
+          .fraction_state = scalars_.fraction_input - fraction_coefficient_ * scalars_.fraction_output,
+          .dispersion = dispersion_,
+          .loss = model_.loss,
+          .dispersion_states = dispersion_states_,
+          .loss_states = loss_states_,
+          .gain = model_.gain};
+}
+
 bool Waveguide::has_loop_of(const Waveguide& other) const noexcept {
   return omega_ == other.omega_ && model_.note_level == other.model_.note_level &&
          delay_samples_ == other.delay_samples_ && fraction_coefficient_ == other.fraction_coefficient_ &&

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <span>
 #include <vector>
 
 #include "engine/core/constants.h"
@@ -65,6 +66,24 @@ class Waveguide {
   /// How far down bend() can go.
   static constexpr double kLowestBendRatio = 0.25;
 
+  struct SectionState {
+    float band = 0, low = 0;
+  };
+
+  /// All that decides how it rings on, if no damper touches it.
+  struct State {
+    float past(int age_samples) const noexcept { return line[(position - age_samples) & mask]; }
+
+    const float* line;
+    unsigned mask, position;
+    int delay_samples;
+    float fraction_coefficient;
+    float fraction_state;  ///< What the fractional delay adds to its next output.
+    std::span<const LoopSection> dispersion, loss;
+    std::span<const SectionState> dispersion_states, loss_states;
+    float gain;
+  };
+
   Waveguide() = default;
   explicit Waveguide(WaveguideModel model);
 
@@ -78,6 +97,10 @@ class Waveguide {
   float level() const noexcept;
 
   const WaveguideModel& model() const noexcept { return model_; }
+  bool is_bent() const noexcept { return omega_ != model_.omega; }
+
+  /// Only straight after WaveguideBank::set_apart(): at other times its filters' states are in the bank.
+  State state() const noexcept;
 
   /// Tells it, for each block, whether that holds a force. If not, the block is not read.
   void count_force(bool is_forced, int frames) noexcept { force_clock_.advance(is_forced, frames); }
@@ -85,9 +108,6 @@ class Waveguide {
  private:
   friend class WaveguideBank;
 
-  struct SectionState {
-    float band = 0, low = 0;
-  };
   struct Scalars {
     float fraction_input = 0, fraction_output = 0;
     float damper_low = 0, damper_gain = 1, damper_cut = 0;

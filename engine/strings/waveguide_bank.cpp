@@ -12,7 +12,7 @@ namespace aliquot {
 WaveguideBank::WaveguideBank(std::vector<WaveguideModel> models)
     : stiffest_first_(models.size()),
       awake_(models.size()),
-      awake_after_take_over_(models.size()),
+      awake_later_(models.size()),
       lanes_(waveguide_pack_lanes()) {
   strings_.reserve(models.size());
   for (WaveguideModel& model : models) strings_.emplace_back(std::move(model));
@@ -56,15 +56,13 @@ void WaveguideBank::take_over(const WaveguideBank& other) noexcept { take_over(o
 
 void WaveguideBank::take_over(const WaveguideBank& other, std::span<const int> indices) noexcept {
   for (const int index : indices) sleep(index);
-  unpack();
   // For now only the loops that have changed are awake, to be guided.
-  awake_.swap(awake_after_take_over_);
-  std::ranges::fill(awake_, false);
+  set_apart({});
   for (const int index : indices) {
     Waveguide& ours = strings_[index];
     const Waveguide& theirs = other.strings_[index];
     if (!other.awake_[index]) continue;
-    awake_after_take_over_[index] = true;
+    awake_later_[index] = true;
     awake_[index] = !ours.has_loop_of(theirs);
     ours.force_clock_ = theirs.force_clock_;
     ours.set_damper(theirs.damper_amount_);
@@ -73,8 +71,20 @@ void WaveguideBank::take_over(const WaveguideBank& other, std::span<const int> i
   }
   repack();
   for (Group& group : std::span(groups_).first(groups_in_use_)) guide(group, other);
+  dismiss({});
+}
+
+void WaveguideBank::set_apart(std::span<const int> indices) noexcept {
   unpack();
-  awake_.swap(awake_after_take_over_);
+  awake_.swap(awake_later_);
+  std::ranges::fill(awake_, false);
+  for (const int index : indices) awake_[index] = true;
+}
+
+void WaveguideBank::dismiss(std::span<const int> indices) noexcept {
+  unpack();
+  awake_.swap(awake_later_);
+  for (const int index : indices) sleep(index);
 }
 
 void WaveguideBank::copy_loop(int index, const WaveguideBank& other) noexcept {

@@ -39,6 +39,12 @@ class WaveguideBank {
   /// Turns each waking string's `block` from force into sound.
   void process(int frames) noexcept;
 
+  /// Between two calls of that, makes it run these strings alone, ahead of the rest.
+  void set_apart(std::span<const int> indices) noexcept;
+
+  /// Puts them to sleep, and goes back to the rest.
+  void dismiss(std::span<const int> indices) noexcept;
+
  private:
   struct Group {
     WaveguidePack pack;
@@ -59,7 +65,7 @@ class WaveguideBank {
 
   std::vector<Waveguide> strings_;
   std::vector<int> stiffest_first_;
-  std::vector<char> awake_, awake_after_take_over_;
+  std::vector<char> awake_, awake_later_;  // The second holds the rest while some are set apart.
   std::vector<Group> groups_;
   std::array<Lanes, kTickFrames> waves_{};
   std::array<float, kTickFrames + kLanes> silence_{}, unheard_{};  // For spare lanes.
