@@ -2,9 +2,9 @@
 
 #include <algorithm>
 #include <span>
-#include <vector>
 
 #include "engine/core/constants.h"
+#include "engine/dsp/aligned_floats.h"
 
 namespace aliquot {
 
@@ -15,13 +15,13 @@ class BlockDelay {
   static constexpr int kLongestRead = 2 * kTickFrames;
 
   BlockDelay() = default;
-  explicit BlockDelay(int longest_delay) : samples_(longest_delay + 2 * kLongestRead) {
+  explicit BlockDelay(int longest_delay) : samples_(length_for(longest_delay) + kLongestRead) {
     reset(longest_delay);
   }
 
   /// Empties the line. Using no more of it than is needed keeps it in the cache.
   void reset(int longest_delay) noexcept {
-    length_ = longest_delay + kLongestRead;
+    length_ = length_for(longest_delay);
     position_ = 0;
     std::fill_n(samples_.begin(), length_ + kLongestRead, 0.0f);
   }
@@ -36,9 +36,15 @@ class BlockDelay {
   int position() const noexcept { return position_; }
 
   void write(const float* input, int frames) noexcept {
+    std::copy_n(input, frames, entrance());
+    advance(frames);
+  }
+
+  /// The same in two steps. A whole tick may be stored at the entrance, however few frames of it are kept.
+  float* entrance() noexcept { return &samples_[position_]; }
+  void advance(int frames) noexcept {
     float* const samples = samples_.data();
     const int end = position_ + frames;
-    std::copy_n(input, frames, samples + position_);
     if (position_ < kLongestRead)
       std::copy(samples + position_, samples + std::min(end, kLongestRead), samples + length_ + position_);
     if (end > length_) std::copy(samples + length_, samples + end, samples);
@@ -46,7 +52,12 @@ class BlockDelay {
   }
 
  private:
-  std::vector<float> samples_;
+  // Whole ticks then never straddle the end, or a cache line.
+  static int length_for(int longest_delay) noexcept {
+    return (longest_delay + kTickFrames - 1) / kTickFrames * kTickFrames + kLongestRead;
+  }
+
+  AlignedFloats samples_;
   int length_ = 0;
   int position_ = 0;
 };

@@ -12,6 +12,7 @@
 #include <hwy/highway.h>
 
 #include "engine/dsp/fours.h"
+#include "engine/dsp/reduced_rate_mix.h"
 
 HWY_BEFORE_NAMESPACE();
 namespace aliquot::HWY_NAMESPACE {
@@ -19,13 +20,11 @@ namespace aliquot::HWY_NAMESPACE {
 // Each section is a band-pass with its gain taken out, and with only its zero at 0 Hz:
 //   low += stiffness * band;  band = kept * band + input - low.
 // The zeros at the Nyquist frequency are the same for every band, so they follow the sum.
-void run_diffuse_packs(DiffuseNoise::Pack* packs, float* mid, float* side, int frames) {
+void run_diffuse_pack(DiffuseNoise::Pack& pack, float* mid, float* side, int frames) {
   const FloatTag d;
   Floats mids[kTickFrames], sides[kTickFrames];
-  for (int t = 0; t < (frames + 3) / 4 * 4; ++t) mids[t] = sides[t] = hn::Zero(d);
-  for (int first = 0; first < kDiffuseBands; first += kFloats) {
-    DiffuseNoise::Pack& pack = packs[first / kLanes];
-    const int lane = first % kLanes;
+  bool has_sums = false;
+  for (int lane = 0; lane < kLanes; lane += kFloats) {
     const auto load = [&](const Lanes& values) HWY_ATTR { return hn::Load(d, values.data() + lane); };
     const Floats loss = load(pack.loss), stiffness = load(pack.coupling) * loss,
                  kept = hn::Set(d, 1.0F) - loss;
@@ -36,12 +35,11 @@ void run_diffuse_packs(DiffuseNoise::Pack* packs, float* mid, float* side, int f
       band[j] = load(pack.band[j]);
       low[j] = load(pack.low[j]);
     }
-    // Each band has its own noise: overlapping bands would cancel a shared one. The generator's
-    // constants are from Numerical Recipes. Mid and side take its numbers in turn, and neither waits for the
-    // other.
-    constexpr std::uint32_t kFactor = 1664525U, kStep = 1013904223U;
+    // Each band has its own noise: overlapping bands would cancel a shared one. Mid and side take Fibonacci's
+    // sums in turn, which wrap round. Any two of them are independent, so both noises are white.
     const hn::RebindToUnsigned<FloatTag> du;
-    auto seeds = hn::Load(du, pack.seeds.data() + lane);
+    auto seeds = hn::Load(du, pack.seeds.data() + lane),
+         side_seeds = hn::Load(du, pack.side_seeds.data() + lane);
     const auto band_pass = [&](int j, Floats input) HWY_ATTR {
       low[j] = hn::MulAdd(stiffness, band[j], low[j]);
       return band[j] = hn::MulAdd(kept, band[j], input) - low[j];
@@ -50,29 +48,34 @@ void run_diffuse_packs(DiffuseNoise::Pack* packs, float* mid, float* side, int f
       return hn::ConvertTo(d, hn::BitCast(hn::RebindToSigned<FloatTag>(), bits));
     };
     for (int t = 0; t < frames; ++t) {
-      const auto between = seeds * hn::Set(du, kFactor) + hn::Set(du, kStep);
-      seeds = seeds * hn::Set(du, kFactor * kFactor) + hn::Set(du, kFactor * kStep + kStep);
+      seeds = seeds + side_seeds;
+      side_seeds = side_seeds + seeds;
       amplitude = hn::MulAdd(lag, amplitude, pull);
-      mids[t] = hn::MulAdd(band_pass(1, band_pass(0, noise(between))), amplitude, mids[t]);
-      sides[t] = hn::MulAdd(band_pass(3, band_pass(2, noise(seeds))), amplitude * side_share, sides[t]);
+      mids[t] =
+          hn::MulAdd(band_pass(1, band_pass(0, noise(seeds))), amplitude, has_sums ? mids[t] : hn::Zero(d));
+      sides[t] = hn::MulAdd(band_pass(3, band_pass(2, noise(side_seeds))), amplitude * side_share,
+                            has_sums ? sides[t] : hn::Zero(d));
     }
+    has_sums = true;
     for (int j = 0; j < 4; ++j) {
       hn::Store(band[j], d, pack.band[j].data() + lane);
       hn::Store(low[j], d, pack.low[j].data() + lane);
     }
     hn::Store(amplitude, d, pack.amplitude.data() + lane);
     hn::Store(seeds, du, pack.seeds.data() + lane);
+    hn::Store(side_seeds, du, pack.side_seeds.data() + lane);
   }
+  for (int t = frames; t % 4 != 0; ++t) mids[t] = sides[t] = hn::Zero(d);
   for (int t = 0; t < frames; t += 4) {
     add_four_frames(mids + t, mid + t, 4);
     add_four_frames(sides + t, side + t, 4);
   }
 }
 
-void play_diffuse_packs(DiffuseNoise::Pack* packs, DiffuseNoise::Recent& recent, float* HWY_RESTRICT left,
-                        float* HWY_RESTRICT right, int frames) {
+void play_diffuse_pack(DiffuseNoise::Pack& pack, DiffuseNoise::Recent& recent, float* HWY_RESTRICT left,
+                       float* HWY_RESTRICT right, int frames) {
   float sums[2][2 + kTickFrames] = {{recent[0][0], recent[0][1]}, {recent[1][0], recent[1][1]}};
-  run_diffuse_packs(packs, sums[0] + 2, sums[1] + 2, frames);
+  run_diffuse_pack(pack, sums[0] + 2, sums[1] + 2, frames);
   for (int t = 0; t < frames; ++t) {
     const float mid = sums[0][t] + 2 * sums[0][t + 1] + sums[0][t + 2];
     const float side = sums[1][t] + 2 * sums[1][t + 1] + sums[1][t + 2];
@@ -89,7 +92,7 @@ HWY_AFTER_NAMESPACE();
 namespace aliquot {
 namespace {
 
-HWY_EXPORT(play_diffuse_packs);
+HWY_EXPORT(play_diffuse_pack);
 
 constexpr float kSilentPower = 1e-12F;
 constexpr double kNoisePower = 1.0 / 3;
@@ -115,7 +118,9 @@ double DiffuseNoise::band_shape(int band, double frequency_hz) noexcept {
   return 4 / (kPi * width_hz) / std::pow(1 + detuning * detuning, 2);
 }
 
-DiffuseNoise::DiffuseNoise(double rate_hz, double decay_scale, std::uint64_t seed) noexcept {
+DiffuseNoise::DiffuseNoise(double rate_hz, double decay_scale, std::uint64_t seed) noexcept
+    : decimation_(reduced_rate_decimation(rate_hz)),
+      upsamplers_{Upsampler(decimation_), Upsampler(decimation_)} {
   Random random(seed);
   for (int stage = 0; stage < kDiffuseStages; ++stage) {
     const double decay_per_s = kDecayRateTimesT60 / (kDiffuseT60s[stage] * decay_scale);
@@ -123,21 +128,23 @@ DiffuseNoise::DiffuseNoise(double rate_hz, double decay_scale, std::uint64_t see
   }
   for (int band = 0; band < kDiffuseBands; ++band) {
     const double centre_hz = diffuse_band_hz(band), width_hz = section_width_hz(band);
-    if (centre_hz > 0.45 * rate_hz) continue;
+    const double band_rate_hz = band < kLanes ? rate_hz / decimation_ : rate_hz;
+    if (centre_hz > 0.45 * band_rate_hz) continue;
     Pack& pack = packs_[band / kLanes];
     const int lane = band % kLanes;
-    const double half_width = std::tan(kPi * width_hz / rate_hz);
+    const double half_width = std::tan(kPi * width_hz / band_rate_hz);
     const double loss = 2 * half_width / (1 + half_width);
     const double side_share = centre_hz / std::hypot(centre_hz, kIncoherentAboveHz);
     pack.seeds[lane] = random.bits();
+    pack.side_seeds[lane] = random.bits() | 1U;  // Two even seeds would repeat sooner.
     pack.loss[lane] = static_cast<float>(loss);
     pack.coupling[lane] =
-        static_cast<float>((2 - loss) * (1 - std::cos(kTwoPi * centre_hz / rate_hz)) / loss);
+        static_cast<float>((2 - loss) * (1 - std::cos(kTwoPi * centre_hz / band_rate_hz)) / loss);
     pack.side_share[lane] = static_cast<float>(side_share);
     // A band that opened faster than its own width allows would click.
-    pack.glide[lane] = static_cast<float>(-std::expm1(-std::min(kPi * width_hz, 600.0) / rate_hz));
+    pack.glide[lane] = static_cast<float>(-std::expm1(-std::min(kPi * width_hz, 600.0) / band_rate_hz));
     // Each section peaks at 2, and the pair passes noise over pi / 4 of a section's width.
-    const double passed_power = kNoisePower * 16 * (kPi / 4 * width_hz) / (rate_hz / 2);
+    const double passed_power = kNoisePower * 16 * (kPi / 4 * width_hz) / (band_rate_hz / 2);
     unit_power_gains_[band] = static_cast<float>(1 / (2 * passed_power * (1 + side_share * side_share)));
   }
   // The filters run ahead of their gains and keep their state in silence, so a burst starts at once.
@@ -153,6 +160,7 @@ void DiffuseNoise::reset() noexcept {
   powers_ = {};
   unrisen_ = held_ = held_next_ = {};
   recent_ = {};
+  for (Upsampler& upsampler : upsamplers_) upsampler.reset();
   for (Pack& pack : packs_) pack.target = pack.amplitude = {};
   silent_ = true;
 }
@@ -219,12 +227,20 @@ void DiffuseNoise::aim() noexcept {
 void DiffuseNoise::process(float* left, float* right, int frames) noexcept {
   if (needs_aim_) aim();
   if (silent_) return;
-  HWY_DYNAMIC_DISPATCH(play_diffuse_packs)(packs_.data(), recent_, left, right, frames);
+  const int low_frames = (phase_ + frames) / decimation_;
+  std::array<std::array<float, kTickFrames / 2>, 2> low{};
+  HWY_DYNAMIC_DISPATCH(play_diffuse_pack)(packs_[0], recent_[0], low[0].data(), low[1].data(), low_frames);
+  HWY_DYNAMIC_DISPATCH(play_diffuse_pack)(packs_[1], recent_[1], left, right, frames);
+  upsamplers_[0].process(low[0].data(), phase_, left, frames);
+  upsamplers_[1].process(low[1].data(), phase_, right, frames);
+  phase_ = (phase_ + frames) % decimation_;
 }
 
 void DiffuseNoise::copy_state(const DiffuseNoise& other) noexcept {
   packs_ = other.packs_;
   recent_ = other.recent_;
+  phase_ = other.phase_;
+  for (int side = 0; side < 2; ++side) upsamplers_[side].copy_state(other.upsamplers_[side]);
   powers_ = other.powers_;
   unrisen_ = other.unrisen_;
   held_ = other.held_;

@@ -4,6 +4,7 @@
 #include <cstdint>
 
 #include "engine/dsp/resonator_bank.h"
+#include "engine/dsp/upsampler.h"
 
 namespace aliquot {
 
@@ -53,15 +54,17 @@ class DiffuseNoise {
   struct Pack {
     Lanes coupling{}, loss{}, glide{}, side_share{}, target{}, amplitude{};
     std::array<Lanes, 4> band{}, low{};  // Two sections for the mid signal, two for the side.
-    alignas(64) std::array<std::uint32_t, kLanes> seeds{};
+    alignas(64) std::array<std::uint32_t, kLanes> seeds{}, side_seeds{};
   };
   using Recent = std::array<std::array<float, 2>, 2>;  ///< The last two sums of the bands, mid and side.
 
  private:
   void aim() noexcept;
 
-  std::array<Pack, kDiffuseBands / kLanes> packs_{};
-  Recent recent_{};
+  std::array<Pack, kDiffuseBands / kLanes> packs_{};  ///< The lower one runs at the reduced rate.
+  std::array<Recent, kDiffuseBands / kLanes> recent_{};
+  int decimation_, phase_ = 0;
+  std::array<Upsampler, 2> upsamplers_;
   DiffuseBurst powers_{};
   DiffuseBandGains unrisen_{}, held_{}, held_next_{};
   float unrisen_tick_decay_ = 0;

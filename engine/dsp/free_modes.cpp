@@ -48,6 +48,8 @@ FreeModes::FreeModes(const ResonatorBank& bank, int hop_samples) : packs_(bank.p
 }
 
 void FreeModes::take(ResonatorBank& bank, double ratio, SpectralMix& mix) noexcept {
+  wake_first(bank.awake_packs_);
+  tune(ratio, mix);
   for (int index = 0; index < bank.awake_packs_; ++index) {
     const ResonatorPack& from = bank.packs_[index];
     PhasorPack& pack = packs_[index];
@@ -61,14 +63,13 @@ void FreeModes::take(ResonatorBank& bank, double ratio, SpectralMix& mix) noexce
     }
     pack.real = new_real;
     pack.imaginary = new_imaginary;
-    if (std::exchange(pack.tuned_ratio, ratio) != ratio) mix.tune(pack, ratio, mix.hop_samples());
     mix.add(std::span(&pack, 1));
     for (int lane = 0; lane < kLanes; ++lane) {
       pack.real[lane] += real[lane];
       pack.imaginary[lane] += imaginary[lane];
     }
   }
-  awake_packs_ = std::max(awake_packs_, bank.awake_packs_);
+
   bank.reset();
 }
 
@@ -78,9 +79,9 @@ void FreeModes::wake(double ratio, const SpectralMix& mix) noexcept {
 }
 
 void FreeModes::tune(double ratio, const SpectralMix& mix) noexcept {
-  for (PhasorPack& pack : std::span(packs_).first(awake_packs_)) {
-    if (std::exchange(pack.tuned_ratio, ratio) != ratio) mix.tune(pack, ratio, mix.hop_samples());
-  }
+  if (std::exchange(ratio_, ratio) != ratio) tuned_packs_ = 0;
+  for (; tuned_packs_ < awake_packs_; ++tuned_packs_)
+    mix.tune(packs_[tuned_packs_], ratio, mix.hop_samples());
 }
 
 void FreeModes::strike(std::span<const float> impulses, double ratio, const SpectralMix& mix) noexcept {
@@ -102,31 +103,26 @@ void FreeModes::queue_drive(const float* input, double ratio, const SpectralMix&
 void FreeModes::ring(const HopMotion& motion, SpectralMix& mix) noexcept {
   if (is_asleep()) return;
   const std::span<PhasorPack> awake = std::span(packs_).first(awake_packs_);
-  for (PhasorPack& pack : awake) {
-    if (pack.tuned_ratio == motion.ratio && motion.slip_samples == 0) continue;
-    mix.tune(pack, motion.ratio, mix.hop_samples() + motion.slip_samples);
-    pack.tuned_ratio = motion.slip_samples == 0 ? motion.ratio : 0;
+  if (motion.slip_samples == 0) {
+    tune(motion.ratio, mix);
+  } else {
+    for (PhasorPack& pack : awake) mix.tune(pack, motion.ratio, mix.hop_samples() + motion.slip_samples);
+    tuned_packs_ = 0;
   }
   mix.turn_and_add(awake, motion.damper);
 }
 
 float FreeModes::prune(float floor) noexcept {
-  float total_power = 0;
-  for (int index = awake_packs_ - 1; index >= 0; --index) {
-    PhasorPack& pack = packs_[index];
-    Lanes powers;
-    for (int lane = 0; lane < kLanes; ++lane) {
-      const auto square = [lane](const Lanes& values) { return values[lane] * values[lane]; };
-      powers[lane] = (square(pack.real) + square(pack.imaginary)) * pack.power_gain[lane];
-    }
-    const float power = sum_of(powers);
-    if (index == awake_packs_ - 1 && power < floor * floor) {
-      pack.real = pack.imaginary = {};
-      --awake_packs_;
-    }
-    total_power += power;
+  float faded_power = 0;
+  for (; awake_packs_ > 0; --awake_packs_) {
+    PhasorPack& last = packs_[awake_packs_ - 1];
+    const float power = phasor_power(std::span(&last, 1));
+    if (power >= floor * floor)
+      return std::sqrt(faded_power + power + phasor_power(awake_packs().first(awake_packs_ - 1)));
+    last.real = last.imaginary = {};
+    faded_power += power;
   }
-  return std::sqrt(total_power);
+  return std::sqrt(faded_power);
 }
 
 void FreeModes::copy_state(const ResonatorBank& bank, const FreeModes& other, const ResonatorBank& other_bank,

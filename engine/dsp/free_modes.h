@@ -68,6 +68,8 @@ class FreeModes {
 
   std::vector<PhasorPack> packs_;
   int awake_packs_ = 0;
+  int tuned_packs_ = 0;  ///< So many are tuned to `ratio_`.
+  double ratio_ = 1;
 };
 
 }  // namespace aliquot

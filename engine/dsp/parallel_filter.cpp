@@ -1,6 +1,7 @@
 #include "engine/dsp/parallel_filter.h"
 
 #include <algorithm>
+#include <utility>
 
 namespace aliquot {
 namespace {
@@ -12,12 +13,11 @@ bool is_zero(const float* samples, int frames) noexcept {
 }  // namespace
 
 ParallelFilter::ParallelFilter(const ParallelFilterModel& model)
-    : common_(model.resonances),
-      delay_frames_(model.delay_frames),
+    : delay_frames_(model.delay_frames),
       memory_frames_(std::max(model.delay_frames, static_cast<int>(model.fir[0].size()) - 1)) {
-  std::vector<Resonance> right_only = model.resonances;
-  for (Resonance& resonance : right_only) resonance.left = 0;
-  difference_ = ResonatorBank(right_only);
+  std::vector<Resonance> swapped = model.resonances;
+  for (Resonance& resonance : swapped) std::swap(resonance.left, resonance.right);
+  banks_ = {ResonatorBank(model.resonances), ResonatorBank(swapped)};
   for (int side = 0; side < 2; ++side) {
     fir_[side].assign(model.fir[side].begin(), model.fir[side].end());
     fir_[side].resize(model.fir[0].size());
@@ -26,8 +26,7 @@ ParallelFilter::ParallelFilter(const ParallelFilterModel& model)
 }
 
 void ParallelFilter::reset() noexcept {
-  common_.reset();
-  difference_.reset();
+  for (ResonatorBank& bank : banks_) bank.reset();
   for (auto& input : inputs_) std::ranges::fill(input, 0.0F);
 }
 
@@ -53,32 +52,25 @@ void ParallelFilter::process_tick(const float* left_in, const float* right_in, f
       const float* delayed = now[side] - age;
       for (int n = 0; n < frames; ++n) outputs[side][n] += tap * delayed[n];
     }
+    const float* late = now[side] - delay_frames_;
+    banks_[side].add_left(is_zero(late, frames) ? nullptr : late, outputs[side], frames);
   }
-
-  const float* common = now[0] - delay_frames_;
-  std::array<float, kTickFrames> difference;
-  for (int n = 0; n < frames; ++n) difference[n] = now[1][n - delay_frames_] - common[n];
-  common_.mix_into(mix_, is_zero(common, frames) ? nullptr : common, 0, frames);
-  difference_.mix_into(mix_, is_zero(difference.data(), frames) ? nullptr : difference.data(), 0, frames);
-  mix_.finish(left, right, frames);
-
   for (auto& input : inputs_) std::copy_n(input.begin() + frames, memory_frames_, input.begin());
 }
 
-float ParallelFilter::prune(float floor) noexcept { return common_.prune(floor) + difference_.prune(floor); }
+float ParallelFilter::prune(float floor) noexcept {
+  return std::max(banks_[0].prune(floor), banks_[1].prune(floor));
+}
 
 bool ParallelFilter::is_silent() const noexcept {
-  return common_.is_asleep() && difference_.is_asleep() && is_zero(inputs_[0].data(), memory_frames_) &&
+  return banks_[0].is_asleep() && banks_[1].is_asleep() && is_zero(inputs_[0].data(), memory_frames_) &&
          is_zero(inputs_[1].data(), memory_frames_);
 }
 
 void ParallelFilter::copy_state(const ParallelFilter& other) noexcept {
-  if (common_.size() == other.common_.size()) {
-    common_.copy_state(other.common_);
-    difference_.copy_state(other.difference_);
-  }
   const int frames = std::min(memory_frames_, other.memory_frames_);
   for (int side = 0; side < 2; ++side) {
+    if (banks_[side].size() == other.banks_[side].size()) banks_[side].copy_state(other.banks_[side]);
     std::copy_n(other.inputs_[side].begin() + (other.memory_frames_ - frames), frames,
                 inputs_[side].begin() + (memory_frames_ - frames));
   }

@@ -25,7 +25,7 @@ class ParallelFilter {
   /// Left through the left response, right through the right.
   void process(const float* left_in, const float* right_in, float* left, float* right, int frames) noexcept;
 
-  /// One input through both responses, at half the cost. Calls may alternate with the other form.
+  /// One input through both responses. Calls may alternate with the other form.
   void process(const float* input, float* left, float* right, int frames) noexcept {
     process(input, input, left, right, frames);
   }
@@ -41,9 +41,7 @@ class ParallelFilter {
   void process_tick(const float* left_in, const float* right_in, float* left, float* right,
                     int frames) noexcept;
 
-  ResonatorBank common_;      ///< Hears the left input, and feeds both outputs.
-  ResonatorBank difference_;  ///< Hears right minus left, and feeds the right output.
-  ResonatorMix mix_;
+  std::array<ResonatorBank, 2> banks_;  ///< Each has its side's gains on the left.
   std::array<std::vector<float>, 2> fir_;
   std::array<std::vector<float>, 2> inputs_;  ///< The last `memory_frames_`, then this tick's.
   int delay_frames_ = 0;

@@ -76,6 +76,15 @@ void ResonatorBank::mix_into(ResonatorMix& mix, const float* input, float damper
                 frames);
 }
 
+void ResonatorBank::add_left(const float* input, float* output, int frames) noexcept {
+  static constexpr std::array<float, kTickFrames> kSilence{};
+  is_driven_ = input != nullptr;
+  if (is_driven_) wake();
+  if (is_asleep()) return;
+  add_left_of_resonators(std::min(awake_packs_ * kLanes, static_cast<int>(size())), packs_.data(),
+                         is_driven_ ? input : kSilence.data(), output, frames);
+}
+
 void ResonatorBank::strike(std::span<const float> impulses) noexcept {
   const std::size_t count = std::min(impulses.size(), size());
   for (std::size_t first = 0; first < count; first += kLanes) {

@@ -93,6 +93,10 @@ class ResonatorMix {
   bool has_sums_ = false;
 };
 
+/// What ResonatorBank::add_left() runs: the first `resonators` of `packs`, with an `input` that is not null.
+void add_left_of_resonators(int resonators, ResonatorPack* packs, const float* input, float* output,
+                            int frames) noexcept;
+
 /// Resonators with a common input. Only the constructor allocates.
 class ResonatorBank {
  public:
@@ -105,6 +109,9 @@ class ResonatorBank {
   void wake() noexcept { awake_packs_ = static_cast<int>(packs_.size()); }
 
   void mix_into(ResonatorMix& mix, const float* input, float damper, int frames) noexcept;
+
+  /// Without a mix, and at less cost: adds the undamped left channel alone onto `output`.
+  void add_left(const float* input, float* output, int frames) noexcept;
 
   /// Adds, to each resonator in order, an impulse that arrived one sample ago.
   void strike(std::span<const float> impulses) noexcept;

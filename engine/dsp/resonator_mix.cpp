@@ -97,6 +97,57 @@ void drain_resonator_sums(float* HWY_RESTRICT sums, float* left, float* right, i
   }
 }
 
+// Each frame's sum starts from nothing if `first`, the first resonator, is 0.
+template <int kCount>
+void run_left_resonators(ResonatorPack* packs, int first, const float* input, Floats* sums, int frames) {
+  const FloatTag d;
+  const Floats one = hn::Set(d, 1.0F);
+  Floats band[kCount], low[kCount], radius_squared[kCount], coupling[kCount], gains[kCount][2];
+  const auto lanes = [&](int j, Lanes ResonatorPack::*member) {
+    const int index = first + j * kFloats;
+    return &(packs[index / kLanes].*member)[index % kLanes];
+  };
+  for (int j = 0; j < kCount; ++j) {
+    const Floats loss = hn::Load(d, lanes(j, &ResonatorPack::loss));
+    radius_squared[j] = hn::NegMulAdd(loss, one + one - loss, one);
+    coupling[j] = hn::MulAdd(one - loss, hn::Load(d, lanes(j, &ResonatorPack::chord_squared)), loss * loss);
+    band[j] = hn::Load(d, lanes(j, &ResonatorPack::band));
+    low[j] = hn::Load(d, lanes(j, &ResonatorPack::low));
+    gains[j][0] = hn::Load(d, lanes(j, &ResonatorPack::left_low));
+    gains[j][1] = hn::Load(d, lanes(j, &ResonatorPack::left_band));
+  }
+  for (int frame = 0; frame < frames; ++frame) {
+    const Floats force = hn::Set(d, input[frame]);
+    Floats sum = first == 0 ? hn::Zero(d) : sums[frame];
+#pragma GCC unroll 4
+    for (int j = 0; j < kCount; ++j) {
+      low[j] = hn::MulAdd(coupling[j], band[j], low[j]);
+      band[j] = hn::MulAdd(radius_squared[j], band[j], force) - low[j];
+      sum = hn::MulAdd(gains[j][1], band[j], hn::MulAdd(gains[j][0], low[j], sum));
+    }
+    sums[frame] = sum;
+  }
+  for (int j = 0; j < kCount; ++j) {
+    hn::Store(band[j], d, lanes(j, &ResonatorPack::band));
+    hn::Store(low[j], d, lanes(j, &ResonatorPack::low));
+  }
+}
+
+void sum_left_resonators(int resonators, ResonatorPack* packs, const float* input, float* output,
+                         int frames) {
+  Floats sums[kTickFrames];
+  int first = 0;
+  for (; first + 2 * kFloats < resonators; first += 3 * kFloats)
+    run_left_resonators<3>(packs, first, input, sums, frames);
+  if (first + kFloats < resonators) {
+    run_left_resonators<2>(packs, first, input, sums, frames);
+  } else if (first < resonators) {
+    run_left_resonators<1>(packs, first, input, sums, frames);
+  }
+  for (int t = frames; t % 4 != 0; ++t) sums[t] = hn::Zero(FloatTag());
+  for (int t = 0; t < frames; t += 4) add_four_frames(sums + t, output + t, frames - t);
+}
+
 int count_resonator_lanes() { return kFloats; }
 
 }  // namespace aliquot::HWY_NAMESPACE
@@ -108,6 +159,12 @@ namespace aliquot {
 HWY_EXPORT(run_resonator_jobs);
 HWY_EXPORT(drain_resonator_sums);
 HWY_EXPORT(count_resonator_lanes);
+HWY_EXPORT(sum_left_resonators);
+
+void add_left_of_resonators(int resonators, ResonatorPack* packs, const float* input, float* output,
+                            int frames) noexcept {
+  HWY_DYNAMIC_DISPATCH(sum_left_resonators)(resonators, packs, input, output, frames);
+}
 
 void ResonatorMix::add(std::span<ResonatorPack> packs, const float* input, float damper,
                        int frames) noexcept {

@@ -58,9 +58,12 @@ HWY_INLINE void spread_phasor(const float* gains, const float* weights, Lanes& s
 #endif
 }
 
-void spread_phasors(std::span<PhasorPack> packs, bool turns, float damper, Lanes* bins) {
+// Returns the highest bin that has been added to.
+int spread_phasors(std::span<PhasorPack> packs, bool turns, float damper, Lanes* bins) {
   const FloatTag d;
+  int highest_bin = -1;
   for (PhasorPack& pack : packs) {
+    highest_bin = std::max(highest_bin, pack.highest_bin);
     Lanes gains[4];  // Mode m's four are in gains[m % 4], from lane m / 4 * 4.
     for (int lane = 0; lane < kLanes; lane += kFloats) {
       const auto load = [&](const Lanes& values) HWY_ATTR { return hn::Load(d, &values[lane]); };
@@ -97,6 +100,19 @@ void spread_phasors(std::span<PhasorPack> packs, bool turns, float damper, Lanes
                       bins[pack.bins[first + i]]);
     }
   }
+  return highest_bin;
+}
+
+float sum_phasor_powers(std::span<const PhasorPack> packs) {
+  const FloatTag d;
+  Floats sum = hn::Zero(d);
+  for (const PhasorPack& pack : packs) {
+    for (int lane = 0; lane < kLanes; lane += kFloats) {
+      const Floats x = hn::Load(d, &pack.real[lane]), y = hn::Load(d, &pack.imaginary[lane]);
+      sum = hn::MulAdd(hn::MulAdd(x, x, y * y), hn::Load(d, &pack.power_gain[lane]), sum);
+    }
+  }
+  return hn::GetLane(hn::SumOfLanes(d, sum));
 }
 
 // Empties `bins` into the spectrum, which has kLanes of room at each end. Bin k has a share of the modes over
@@ -157,6 +173,7 @@ namespace {
 
 HWY_EXPORT(tune_phasors);
 HWY_EXPORT(spread_phasors);
+HWY_EXPORT(sum_phasor_powers);
 HWY_EXPORT(gather_spectrum);
 HWY_EXPORT(add_windowed);
 
@@ -165,6 +182,10 @@ constexpr int kHopsInFrame = 4;
 constexpr int kBinMargin = 2 * kLanes;
 
 }  // namespace
+
+float phasor_power(std::span<const PhasorPack> packs) noexcept {
+  return packs.empty() ? 0 : HWY_DYNAMIC_DISPATCH(sum_phasor_powers)(packs);
+}
 
 SpectralMix::SpectralMix(int hop_samples, int parts)
     : hop_(hop_samples),
@@ -204,8 +225,8 @@ void SpectralMix::turn_and_add(std::span<PhasorPack> packs, float damper) noexce
 }
 
 void SpectralMix::add(std::span<PhasorPack> packs, bool turns, float damper) noexcept {
-  for (const PhasorPack& pack : packs) highest_bin_ = std::max(highest_bin_, pack.highest_bin);
-  HWY_DYNAMIC_DISPATCH(spread_phasors)(packs, turns, damper, &bins_[kBinMargin]);
+  highest_bin_ =
+      std::max(highest_bin_, HWY_DYNAMIC_DISPATCH(spread_phasors)(packs, turns, damper, &bins_[kBinMargin]));
 }
 
 SplitComplex SpectralMix::transform() noexcept {

@@ -12,9 +12,15 @@ namespace aliquot {
 
 /// kLanes modes that nothing drives, each a phasor that turns once a hop.
 struct PhasorPack {
+  Lanes damper_nepers{};  ///< What a lowered damper takes in a hop.
+
+  /// What ResonatorBank::prune() would find for a phasor of 1, so that both sleep alike.
+  Lanes power_gain{};
+
+  int highest_bin = 0;
+  int modes = 0;  ///< The lanes in use.
   Lanes real{}, imaginary{};
   Lanes turn_real{}, turn_imaginary{};
-  Lanes damper_nepers{};  ///< What a lowered damper takes in a hop.
 
   /// With left + j right as one complex signal: its gain at the positive frequency, and at the negative.
   Lanes positive_real{}, positive_imaginary{}, negative_real{}, negative_imaginary{};
@@ -23,13 +29,11 @@ struct PhasorPack {
   alignas(64) std::array<float, 4 * kLanes> weights{};  ///< Each mode's shares of the four bins around it.
 
   Lanes omega{}, hop_decay{};  ///< As designed: radians a sample, and the share that a hop leaves.
-  Lanes
-      power_gain{};  ///< What ResonatorBank::prune() would find for a phasor of 1, so that both sleep alike.
-  Lanes cosine{}, sine{};  ///< Of omega, as tuned.
-  int highest_bin = 0;
-  int modes = 0;  ///< The lanes in use.
-  double tuned_ratio = 0;
+  Lanes cosine{}, sine{};      ///< Of omega, as tuned.
 };
+
+/// The sum of their squares, each times its `power_gain`.
+float phasor_power(std::span<const PhasorPack> packs) noexcept;
 
 /// Sums phasors by inverse FFT (Rodet and Depalle). Once a hop each adds to four bins, and the frames are
 /// crossfaded linearly. The error is about 69 dB under a steady mode. Only the constructor allocates.

@@ -44,9 +44,17 @@ HWY_INLINE void upsample_phases(const Upsampler::Taps* phases, int factor, const
   }
 }
 
-void upsample(std::span<const Upsampler::Taps> phases, const float* samples, int phase,
+// `samples` starts with the last kTapsPerPhase that were taken in, and does so again afterwards.
+void upsample(std::span<const Upsampler::Taps> phases, float* samples, const float* input, int phase,
               float* HWY_RESTRICT output, int frames) {
-  const int factor = static_cast<int>(phases.size()), cycles = (phase + frames + factor - 1) / factor;
+  constexpr int kTaps = Upsampler::kTapsPerPhase;
+  const FloatTag d;
+  const int factor = static_cast<int>(phases.size()), taken = (phase + frames) / factor;
+  const int cycles = taken + (taken * factor < phase + frames ? 1 : 0);
+  int copied = 0;
+  for (; copied + kFloats <= taken; copied += kFloats)
+    hn::StoreU(hn::LoadU(d, input + copied), d, samples + kTaps + copied);
+  for (; copied < taken; ++copied) samples[kTaps + copied] = input[copied];
   alignas(64) float raised[3 * kTickFrames];
   if (factor % 4 == 0) {
     upsample_phases<4>(phases.data(), factor, samples, cycles, raised);
@@ -54,6 +62,7 @@ void upsample(std::span<const Upsampler::Taps> phases, const float* samples, int
     upsample_phases<1>(phases.data(), factor, samples, cycles, raised);
   }
   for (int t = 0; t < frames; ++t) output[t] += raised[phase + t];
+  for (int n = 0; n < kTaps; n += kFloats) hn::StoreU(hn::LoadU(d, samples + taken + n), d, samples + n);
 }
 
 }  // namespace aliquot::HWY_NAMESPACE
@@ -76,13 +85,7 @@ Upsampler::Upsampler(int factor) : phases_(factor) {
 }
 
 void Upsampler::process(const float* input, int phase, float* output, int frames) noexcept {
-  const int factor = static_cast<int>(phases_.size());
-  const int taken = (phase + frames) / factor;
-  std::copy_n(input, taken, samples_.begin() + kTapsPerPhase);
-  HWY_DYNAMIC_DISPATCH(upsample)(phases_, samples_.data(), phase, output, frames);
-  Taps history;
-  std::copy_n(samples_.begin() + taken, kTapsPerPhase, history.begin());
-  std::ranges::copy(history, samples_.begin());
+  HWY_DYNAMIC_DISPATCH(upsample)(phases_, samples_.data(), input, phase, output, frames);
 }
 
 }  // namespace aliquot

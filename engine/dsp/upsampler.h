@@ -25,7 +25,8 @@ class Upsampler {
 
  private:
   std::vector<Taps> phases_;
-  std::array<float, kTapsPerPhase + 2 * kTickFrames> samples_{};  ///< The last ones, then room for a call's.
+  alignas(64) std::array<float, kTapsPerPhase +
+                                    2 * kTickFrames> samples_{};  ///< The last ones, then room for a call's.
 };
 
 }  // namespace aliquot

@@ -5,31 +5,52 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
+#include "engine/dsp/fours.h"
+
 HWY_BEFORE_NAMESPACE();
 namespace aliquot::HWY_NAMESPACE {
-namespace hn = hwy::HWY_NAMESPACE;
+
+HWY_INLINE std::array<float, 2> sums_of_both(Floats a, Floats b) {
+#if HWY_TARGET == HWY_SCALAR
+  return {hn::GetLane(a), hn::GetLane(b)};
+#else
+  const FloatTag d;
+  const auto pairs = sum_of_fours(d, hn::InterleaveLower(d, a, b) + hn::InterleaveUpper(d, a, b));
+  const auto sums = pairs + hn::Shuffle1032(pairs);
+  return {hn::GetLane(sums), hn::GetLane(hn::Shuffle2301(sums))};
+#endif
+}
 
 // With W arriving, the force is F = 2 W - load v and the velocity is v = direct F + ringing. The modes are
 // summed a sample early, as if F were 0, and `delayed` makes up for it. So no sample waits for the sum of the
 // last.
 void run_junction(BridgeJunction::State& state, BridgeJunction::Motion& motion, int frames) {
-  const hn::CappedTag<float, kLanes> d;
-  const int lanes = static_cast<int>(hn::Lanes(d));
+  const FloatTag d;
   const auto direct = state.direct, delayed = state.delayed, load = state.load;
   const auto solver = state.solver;
   const std::span packs(state.packs);
-  auto [ringing_heave, ringing_rock] = state.ringing;
+
+  // Only the ringing's share of the force has to be found a sample at a time.
+  const std::array<float, 4> yield{
+      load[0] * solver[0] + load[1] * solver[2], load[0] * solver[1] + load[1] * solver[3],
+      load[1] * solver[0] + load[2] * solver[2], load[1] * solver[1] + load[2] * solver[3]};
+  alignas(64) BridgeJunction::Motion forces, free;
   for (int t = 0; t < frames; ++t) {
     const float push = 2 * motion[0][t], twist = 2 * motion[1][t];
-    const float free_heave = direct[0] * push + direct[1] * twist + ringing_heave;
-    const float free_rock = direct[1] * push + direct[2] * twist + ringing_rock;
-    const float heave = motion[0][t] = solver[0] * free_heave + solver[1] * free_rock;
-    const float rock = motion[1][t] = solver[2] * free_heave + solver[3] * free_rock;
-    const float force = push - load[0] * heave - load[1] * rock,
-                moment = twist - load[1] * heave - load[2] * rock;
+    free[0][t] = direct[0] * push + direct[1] * twist;
+    free[1][t] = direct[1] * push + direct[2] * twist;
+    forces[0][t] = push - yield[0] * free[0][t] - yield[1] * free[1][t];
+    forces[1][t] = twist - yield[2] * free[0][t] - yield[3] * free[1][t];
+  }
+  auto [ringing_heave, ringing_rock] = state.ringing;
+  for (int t = 0; t < frames; ++t) {
+    motion[0][t] = ringing_heave;
+    motion[1][t] = ringing_rock;
+    const float force = forces[0][t] - yield[0] * ringing_heave - yield[1] * ringing_rock,
+                moment = forces[1][t] - yield[2] * ringing_heave - yield[3] * ringing_rock;
     auto heaves = hn::Zero(d), rocks = hn::Zero(d);
     for (BridgeJunction::Pack& pack : packs) {
-      for (int i = 0; i < kLanes; i += lanes) {
+      for (int i = 0; i < kLanes; i += kFloats) {
         const auto ringing = hn::Load(d, &pack.ringing[i]), pull = hn::Load(d, &pack.pull[i]),
                    carry = hn::Load(d, &pack.carry[i]);
         const auto undriven = hn::MulSub(carry, ringing, ringing + pull);
@@ -41,10 +62,16 @@ void run_junction(BridgeJunction::State& state, BridgeJunction::Motion& motion, 
         hn::Store(hn::MulAdd(hn::Load(d, &pack.stiffness[i]), ringing + drive, pull), d, &pack.pull[i]);
       }
     }
-    ringing_heave = hn::GetLane(hn::SumOfLanes(d, heaves)) + delayed[0] * force + delayed[1] * moment;
-    ringing_rock = hn::GetLane(hn::SumOfLanes(d, rocks)) + delayed[1] * force + delayed[2] * moment;
+    const auto [heave, rock] = sums_of_both(heaves, rocks);
+    ringing_heave = heave + (delayed[0] * force + delayed[1] * moment);
+    ringing_rock = rock + (delayed[1] * force + delayed[2] * moment);
   }
   state.ringing = {ringing_heave, ringing_rock};
+  for (int t = 0; t < frames; ++t) {
+    const float heave = free[0][t] + motion[0][t], rock = free[1][t] + motion[1][t];
+    motion[0][t] = solver[0] * heave + solver[1] * rock;
+    motion[1][t] = solver[2] * heave + solver[3] * rock;
+  }
 }
 
 }  // namespace aliquot::HWY_NAMESPACE

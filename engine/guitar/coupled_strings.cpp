@@ -1,13 +1,9 @@
 #include "engine/guitar/coupled_strings.h"
 
 #include <algorithm>
-#include <bit>
 #include <cmath>
-#include <cstdint>
 #include <tuple>
 #include <utility>
-
-#include "engine/dsp/transpose.h"
 
 namespace aliquot {
 namespace {
@@ -232,79 +228,58 @@ void CoupledStrings::read_lines(int voice, int tick_phase, int frames) noexcept 
       const float* line =
           polarisation.line.read(reader.whole_samples + polarisation.extra_samples + kTapsBehind);
       if (reader.fraction == 0) return line + kTapsBehind;
-      const auto taps = reader.taps;
-      for (int t = 0; t < frames; ++t) {
-        float sum = 0;
-        for (int tap = 0; tap < kTaps; ++tap) sum += taps[tap] * line[t + tap];
-        wave[t] = sum;
-      }
+      interpolate_line(reader.taps, line, wave, frames);
       return static_cast<const float*>(wave);
     };
     float* const wave = polarisation.wave.data();
-    if (const float* fresh = read(loop.to, wave); fresh != wave) std::copy_n(fresh, frames, wave);
+    polarisation.exit = read(loop.to, wave);
     if (loop.from == loop.to) continue;
-    std::array<float, kTickFrames> former;
-    const float* old = read(loop.from, former.data());
-    for (int t = 0; t < frames; ++t)
-      wave[t] = old[t] + (wave[t] - old[t]) * (static_cast<float>(tick_phase + t + 1) / kTickFrames);
+    alignas(64) std::array<float, kTickFrames> former;
+    crossfade_lines(read(loop.from, former.data()), polarisation.exit,
+                    {0, 1.0F / kTickFrames, tick_phase + 1}, wave, frames);
+    polarisation.exit = wave;
   }
 }
 
 // A lane whose voice is free has no gain, so whatever it is given comes back as silence.
 void CoupledStrings::filter(int index, int frames) noexcept {
-  Group& group = groups_[index];
-  std::array<float*, kLanes> waves{};
-  const auto rows = std::span(waves).first(std::min((group.used_lanes + 3) / 4 * 4, lanes_));
-  for (int lane = index * lanes_; float*& row : rows)
-    row = loops_[lane / 2].polarisations[lane % 2].wave.data(), ++lane;
-  copy_rows_to_lanes(rows, group.waves.data(), frames);
-  filter_waveguide_pack(group.pack, group.waves.data(), frames);
-  for (float* row : rows) std::fill_n(row, frames, 0.0F);
-  add_lanes_to_rows(group.waves.data(), rows, frames);
+  WaveguideRows rows;
+  for (int lane = 0; lane < lanes_; ++lane) {
+    const int row = index * lanes_ + lane;
+    Polarisation& polarisation = loops_[row / 2].polarisations[row % 2];
+    rows.entrances[lane] = polarisation.wave.data();
+    rows.exits[lane] = loops_[row / 2].stop != nullptr ? polarisation.exit : rows.entrances[lane];
+  }
+  run_waveguide_pack(groups_[index].pack, rows, 0, frames, frames);
+}
+
+StringAtBridge CoupledStrings::at_bridge(const Loop& loop, int tick_phase) const noexcept {
+  return {.along = loop.polarisations[0].wave.data(),
+          .across = loop.polarisations[1].wave.data(),
+          .contact = {loop.contact.start, loop.contact.step, tick_phase},
+          .position = model_.strings[loop.stop->string].bridge_position};
 }
 
 void CoupledStrings::arrive(int voice, int tick_phase, int frames) noexcept {
-  auto& [along, across] = loops_[voice].polarisations;
-  const float position = model_.strings[loops_[voice].stop->string].bridge_position;
-  const Ramp contact = loops_[voice].contact;
-  for (int t = 0; t < frames; ++t) {
-    const float force = contact[tick_phase + t] * (kAlongCoupling * along.wave[t] + across.wave[t]);
-    motion_[0][t] += force;
-    motion_[1][t] += position * force;
-  }
+  push_bridge(at_bridge(loops_[voice], tick_phase), motion_, frames);
 }
 
 void CoupledStrings::reflect(Loop& loop, PluckForce force, int tick_phase, float* left, float* right,
                              int frames) noexcept {
-  const GuitarStringModel& string = model_.strings[loop.stop->string];
-  const float impedance = coupling_ * string.impedance_kg_s, position = string.bridge_position;
-  const Ramp contact = loop.contact;
-  auto &along = loop.polarisations[0].wave, &across = loop.polarisations[1].wave;
-  for (int t = 0; t < frames; ++t) {
-    const float yield = impedance * contact[tick_phase + t] * (motion_[0][t] + position * motion_[1][t]);
-    along[t] -= kAlongCoupling * yield;
-    across[t] -= yield;
-  }
-  for (int t = 0; force[0] != nullptr && t < frames; ++t) {
-    along[t] += force[0][t];
-    across[t] += force[1][t];
-  }
+  const Reflection reflection{
+      .impedance_kg_s = coupling_ * model_.strings[loop.stop->string].impedance_kg_s,
+      .force = force,
+      .entrances = {loop.polarisations[0].line.entrance(), loop.polarisations[1].line.entrance()},
+      .left_gain = loop.stop->left_gain,
+      .right_gain = loop.stop->right_gain,
+      .left = left,
+      .right = right};
+  loop.peak = std::max(loop.peak, leave_bridge(at_bridge(loop, tick_phase), motion_, reflection, frames));
   loop.force_clock.advance(force[0] != nullptr, frames);
   for (Polarisation& polarisation : loop.polarisations) {
-    if (polarisation.guide) polarisation.guide->steer(polarisation.wave.data(), frames);
-    polarisation.line.write(polarisation.wave.data(), frames);
+    if (polarisation.guide) polarisation.guide->steer(polarisation.line.entrance(), frames);
+    polarisation.line.advance(frames);
   }
-
-  // Floats that are not negative compare as their bits do, and unlike floats those vectorise.
-  auto peak = std::bit_cast<std::int32_t>(loop.peak);
-  const float left_gain = loop.stop->left_gain, right_gain = loop.stop->right_gain;
-  for (int t = 0; t < frames; ++t) {
-    const float wave = along[t] + across[t];
-    left[t] += left_gain * wave;
-    right[t] += right_gain * wave;
-    peak = std::max(peak, std::bit_cast<std::int32_t>(std::abs(wave)));
-  }
-  loop.peak = std::bit_cast<float>(peak);
 }
 
 }  // namespace aliquot

@@ -9,6 +9,7 @@
 #include "engine/core/glide.h"
 #include "engine/dsp/block_delay.h"
 #include "engine/guitar/guitar_model.h"
+#include "engine/guitar/loop_kernels.h"
 #include "engine/strings/waveguide_pack.h"
 
 namespace aliquot {
@@ -63,7 +64,7 @@ class CoupledStrings {
                int frames) noexcept;
 
  private:
-  static constexpr int kTaps = 6;
+  static constexpr int kTaps = kLineTaps;
 
   /// A place between two samples of the line, read by Lagrange interpolation, which never gains.
   struct Reader {
@@ -72,13 +73,14 @@ class CoupledStrings {
 
     int whole_samples = 0;
     float fraction = 0;
-    std::array<float, kTaps> taps{};
+    LineTaps taps{};
   };
 
   struct Polarisation {
     BlockDelay line;
     int extra_samples = 0;
     std::optional<LoopGuide> guide;  ///< Only within take_over().
+    const float* exit = nullptr;     ///< What read_lines() found: in the line, or in `wave`.
     alignas(64) std::array<float, kTickFrames> wave{};
   };
 
@@ -99,7 +101,7 @@ class CoupledStrings {
 
   struct Group {
     WaveguidePack pack;
-    std::array<Lanes, kTickFrames> waves{};
+
     int used_lanes = 0;
   };
 
@@ -110,6 +112,7 @@ class CoupledStrings {
   void regroup() noexcept;
   void filter(int group, int frames) noexcept;
   void read_lines(int voice, int tick_phase, int frames) noexcept;
+  StringAtBridge at_bridge(const Loop& loop, int tick_phase) const noexcept;
   void arrive(int voice, int tick_phase, int frames) noexcept;
   void reflect(Loop& loop, PluckForce force, int tick_phase, float* left, float* right, int frames) noexcept;
 

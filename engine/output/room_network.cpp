@@ -5,57 +5,60 @@
 #include <hwy/foreach_target.h>
 #include <hwy/highway.h>
 
-// The plain loops run along time, and the compiler vectorises them for each SIMD target.
+#include "engine/dsp/fours.h"
+
+// Vectors run along time. What the last one computes past the end is never heard.
 HWY_BEFORE_NAMESPACE();
 namespace aliquot::HWY_NAMESPACE {
-namespace hn = hwy::HWY_NAMESPACE;
 
 constexpr int kPaths = RoomNetwork::kPaths, kLines = RoomNetwork::kLines;
 
-/// Multiplies each frame by a Hadamard matrix, which is orthogonal but for a gain of sqrt(kCount).
-template <std::size_t kCount>
-void hadamard(std::array<std::array<float, kTickFrames>, kCount>& blocks, int frames) noexcept {
-  const hn::CappedTag<float, 16> d;
-  // The rest of the last vector would grow from call to call.
-  for (auto& block : blocks) std::fill(block.begin() + frames, block.begin() + (frames + 15) / 16 * 16, 0.0f);
-  for (int i = 0; i < frames; i += static_cast<int>(hn::Lanes(d))) {
-    hn::Vec<decltype(d)> x[kCount];
-#pragma GCC unroll 16
-    for (std::size_t k = 0; k < kCount; ++k) x[k] = hn::Load(d, &blocks[k][i]);
+/// Multiplies by a Hadamard matrix, which is orthogonal but for a gain of sqrt(kCount).
+template <int kCount>
+HWY_INLINE void hadamard(Floats* x) {
 #pragma GCC unroll 4
-    for (std::size_t stride = 1; stride < kCount; stride *= 2) {
+  for (int stride = 1; stride < kCount; stride *= 2) {
 #pragma GCC unroll 16
-      for (std::size_t k = 0; k < kCount; ++k) {
-        if ((k & stride) != 0) continue;
-        const auto sum = x[k] + x[k + stride];
-        x[k + stride] = x[k] - x[k + stride];
-        x[k] = sum;
-      }
+    for (int k = 0; k < kCount; ++k) {
+      if ((k & stride) != 0) continue;
+      const Floats sum = x[k] + x[k + stride];
+      x[k + stride] = x[k] - x[k + stride];
+      x[k] = sum;
     }
-#pragma GCC unroll 16
-    for (std::size_t k = 0; k < kCount; ++k) hn::Store(x[k], d, &blocks[k][i]);
   }
 }
 
 void reflect(RoomNetwork& room, const float* left, const float* right, Ramp send, int frames) {
+  const FloatTag d;
+  const float *firsts[kPaths], *seconds[kPaths];
+  float* entrances[kPaths];
   for (int k = 0; k < kPaths; ++k) {
-    const float* const delayed = room.inputs[k % 2].read(room.first_delay_frames[k]);
-    const float gain = scrambled_sign(k) / kPaths;
-    for (int i = 0; i < frames; ++i) room.early[k][i] = gain * delayed[i];
+    firsts[k] = room.inputs[k % 2].read(room.first_delay_frames[k]);
+    seconds[k] = room.paths[k].delay.read(room.paths[k].delay_frames);
+    entrances[k] = room.paths[k].delay.entrance();
   }
+  for (int i = 0; i < frames; i += kFloats) {
+    Floats x[kPaths];
+#pragma GCC unroll 8
+    for (int k = 0; k < kPaths; ++k)
+      x[k] = hn::Set(d, scrambled_sign(k) / kPaths) * hn::LoadU(d, firsts[k] + i);
+    hadamard<kPaths>(x);
+#pragma GCC unroll 8
+    for (int k = 0; k < kPaths; ++k) {
+      hn::StoreU(x[k], d, entrances[k] + i);
+      x[k] = hn::Set(d, scrambled_sign(k + kPaths)) * hn::LoadU(d, seconds[k] + i);
+    }
+    hadamard<kPaths>(x);
+#pragma GCC unroll 8
+    for (int k = 0; k < kPaths; ++k) hn::Store(x[k], d, &room.early[k][i]);
+  }
+  for (RoomNetwork::Line& path : room.paths) path.delay.advance(frames);
   for (int side = 0; side < 2; ++side) {
     const float* const input = side == 0 ? left : right;
-    for (int i = 0; i < frames; ++i) room.wet[side][i] = send[i] * input[i];
-    room.inputs[side].write(room.wet[side].data(), frames);
+    float* __restrict const entrance = room.inputs[side].entrance();
+    for (int i = 0; i < frames; ++i) entrance[i] = send[i] * input[i];
+    room.inputs[side].advance(frames);
   }
-  hadamard(room.early, frames);
-  for (int k = 0; k < kPaths; ++k) {
-    const float* const delayed = room.paths[k].delay.read(room.paths[k].delay_frames);
-    room.paths[k].delay.write(room.early[k].data(), frames);
-    const float sign = scrambled_sign(k + kPaths);
-    for (int i = 0; i < frames; ++i) room.early[k][i] = sign * delayed[i];
-  }
-  hadamard(room.early, frames);
 }
 
 /// The lines advance together, so that no low-pass waits for its own last sample.
@@ -76,26 +79,35 @@ void shelve_bass(RoomNetwork& room, int frames) {
 }
 
 void reverberate(RoomNetwork& room, int frames) {
+  const FloatTag d;
   const int near = room.near_tap, far = room.far_tap;
+  float* entrances[kLines];
   for (int k = 0; k < kLines; ++k) {
-    const float* const x = room.lines[k].delay.read(room.lines[k].delay_frames + far) + far;
-    const float centre = room.lines[k].centre_tap, sides = room.lines[k].side_taps;
-    float* __restrict const output = room.late[k].data();
-    for (int i = 0; i < frames; ++i)
-      output[i] = centre * x[i] + sides * (x[i - far] + x[i - near] + x[i + near] + x[i + far]);
+    RoomNetwork::Line& line = room.lines[k];
+    const float* const x = line.delay.read(line.delay_frames + far) + far;
+    const Floats centre = hn::Set(d, line.centre_tap), sides = hn::Set(d, line.side_taps);
+    for (int i = 0; i < frames; i += kFloats) {
+      const auto at = [&](int offset) HWY_ATTR { return hn::LoadU(d, x + i + offset); };
+      hn::Store(hn::MulAdd(centre, at(0), sides * ((at(-far) + at(-near)) + (at(near) + at(far)))), d,
+                &room.late[k][i]);
+    }
+    entrances[k] = line.delay.entrance();
   }
   if (room.bass_step > 0) shelve_bass(room, frames);
-  hadamard(room.late, frames);
 
-  const float early_gain = room.early_gain, send = room.late_send;
-  for (int i = 0; i < frames; ++i) {
-    room.wet[0][i] = early_gain * room.early[1][i] + room.late[5][i];
-    room.wet[1][i] = early_gain * room.early[6][i] + room.late[10][i];
+  const Floats early_gain = hn::Set(d, room.early_gain), send = hn::Set(d, room.late_send);
+  for (int i = 0; i < frames; i += kFloats) {
+    const auto early = [&](int k) HWY_ATTR { return hn::Load(d, &room.early[k % kPaths][i]); };
+    Floats x[kLines];
+#pragma GCC unroll 16
+    for (int k = 0; k < kLines; ++k) x[k] = hn::Load(d, &room.late[k][i]);
+    hadamard<kLines>(x);
+    hn::Store(hn::MulAdd(early_gain, early(1), x[5]), d, &room.wet[0][i]);
+    hn::Store(hn::MulAdd(early_gain, early(6), x[10]), d, &room.wet[1][i]);
+#pragma GCC unroll 16
+    for (int k = 0; k < kLines; ++k) hn::StoreU(hn::MulAdd(send, early(k), x[k]), d, entrances[k] + i);
   }
-  for (int k = 0; k < kLines; ++k) {
-    for (int i = 0; i < frames; ++i) room.late[k][i] += send * room.early[k % kPaths][i];
-    room.lines[k].delay.write(room.late[k].data(), frames);
-  }
+  for (RoomNetwork::Line& line : room.lines) line.delay.advance(frames);
 }
 
 }  // namespace aliquot::HWY_NAMESPACE

@@ -105,8 +105,9 @@ class KeyVoice {
 
   /// Whether the last blow still drives the strings.
   bool is_blown() const noexcept;
-  bool knock_rings() const noexcept {
-    return !free_knock_.is_asleep() || !knock_.modes.is_asleep() || !low_knock_.modes.is_asleep();
+  bool knock_rings() const noexcept { return !free_knock_.is_asleep() || knock_resonators_ring(); }
+  bool knock_resonators_ring() const noexcept {
+    return !knock_.modes.is_asleep() || !low_knock_.modes.is_asleep();
   }
   bool has_side() const noexcept { return has_side_; }
 

@@ -156,6 +156,7 @@ void Piano::strike(int key) noexcept {
   ringing_.set(key);
   in_waveguides_.set(key);
   knocking_.set(key);
+  in_knock_resonators_.set(key);
   sympathetic_.strike(key, voices_[key].new_share());
   sympathetic_.jolt(key, voices_[key].jolt() * resonance_share(key));
 }
@@ -220,6 +221,7 @@ void Piano::revoice(const LiveVoicing& wanted, const LiveVoicing& compiled) noex
 void Piano::set_bend(int channel, float semitones) noexcept {
   silent_ticks_ = 0;
   bends_[channel] = semitones;
+  is_bending_ = true;
 }
 
 float Piano::wanted_semitones(int key) const noexcept {
@@ -240,13 +242,16 @@ bool Piano::bend_key(int key, float semitones) noexcept {
   return true;
 }
 
-// Retuning is slow, so a wide chord takes a few ticks to follow the wheel.
+// Retuning is slow, so a wide chord takes a few ticks to follow the wheel. A tuning message is noticed within
+// a hop.
 void Piano::follow_bends() noexcept {
+  if (!std::exchange(is_bending_, false) && hop_frame_ != 0) return;
   int bent = 0;
   for (const KeySet keys : {ringing_.from(next_key_to_bend_), ringing_.under(next_key_to_bend_)}) {
     for (const int key : keys) {
       if (!follow_bend(key) || ++bent < kBendsPerTick) continue;
       next_key_to_bend_ = (key + 1) % kPianoKeys;
+      is_bending_ = true;
       return;
     }
   }
@@ -277,7 +282,8 @@ void Piano::reset() noexcept {
   knock_modes_.reset();
   bridge_meter_.reset();
   has_fading_force_ = false;
-  ringing_ = in_waveguides_ = knocking_ = hidden_ = to_take_over_ = just_pressed_ = waiting_ = {};
+  ringing_ = in_waveguides_ = knocking_ = in_knock_resonators_ = hidden_ = to_take_over_ = just_pressed_ =
+      waiting_ = {};
   board_.reset();
   busy_until_tick_ = ticks_;
 }
@@ -319,6 +325,7 @@ void Piano::tick_knocks() noexcept {
   for (const int key : knocking_) {
     diffuse_.scale_bursts(controls_->share(pitches_[key].channel));
     if (!voices_[key].tick_knock(dampers_[key].amount(), diffuse_, random_)) knocking_.set(key, false);
+    in_knock_resonators_.set(key, voices_[key].knock_resonators_ring());
   }
   diffuse_.scale_bursts(1);
 }

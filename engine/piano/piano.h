@@ -143,8 +143,9 @@ class Piano final : public Instrument, public GradualTakeOver {
   alignas(64) std::array<Block, kPianoKeys> scaled_forces_{};
   Random random_;
   std::array<KeyPitch, kPianoKeys> pitches_{};
-  KeySet ringing_, knocking_;  ///< The keys whose strings, and whose knocks, have work to do.
-  KeySet in_waveguides_;       ///< Those of the first whose strings are not wholly free modes yet.
+  KeySet ringing_, knocking_;   ///< The keys whose strings, and whose knocks, have work to do.
+  KeySet in_waveguides_;        ///< Those of the first whose strings are not wholly free modes yet.
+  KeySet in_knock_resonators_;  ///< The same for the second.
   KeySet damped_, bent_in_hop_;
   KeySet hidden_, moving_dampers_, to_take_over_;
   std::array<int, kPianoKeys> masked_turns_{};  ///< How often in a row each string has been found masked.
@@ -156,6 +157,7 @@ class Piano final : public Instrument, public GradualTakeOver {
   long ticks_ = 0;
   long busy_until_tick_ = 0;
   int next_key_to_bend_ = 0;
+  bool is_bending_ = false;
   int ticks_per_prune_;
   int silent_ticks_ = 0;
   int hop_frame_ = 0;

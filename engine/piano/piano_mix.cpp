@@ -77,7 +77,7 @@ void Piano::play_low_knocks(float* left, float* right, int frames) noexcept {
   const int reduced_frames = low_knocks_.reduced_frames(frames);
   const auto play_bus = [&](int bus) {
     ReducedRateMix::Channels part{};
-    for (const int key : knocking_) {
+    for (const int key : in_knock_resonators_) {
       if (bus_of(key) == bus) voices_[key].low_knock_into(low_knocks_, frames);
     }
     low_knocks_.mix().finish(part[0].data(), part[1].data(), reduced_frames);
@@ -130,7 +130,7 @@ void Piano::process(float* left, float* right, int frames) noexcept {
 
   buses_.open(*controls_, {.left = left, .right = right}, frames);
   for (int bus = 0; bus < controls_->bus_count(); ++bus) {
-    for (const int key : knocking_)
+    for (const int key : in_knock_resonators_)
       if (bus_of(key) == bus) voices_[key].knock_into(mix_, frames);
     mix_.finish(buses_[bus].left, buses_[bus].right, frames);
   }

@@ -39,6 +39,7 @@ bool Piano::take_over(const Instrument& previous) noexcept {
   pedal_motion_ = other->pedal_motion_;
   switch_pedal_.copy_state(other->switch_pedal_);
   bends_ = other->bends_;
+  is_bending_ = true;
   loudest_level_ = other->loudest_level_;
   pedals_ = other->pedals_;
   ticks_ = other->ticks_;
@@ -87,6 +88,7 @@ void Piano::take_over_next_keys(const Piano& other) noexcept {
     bent_in_hop_.set(key);
     hidden_.set(key, other.hidden_.has(key));
     knocking_.set(key, other.knocking_.has(key));
+    in_knock_resonators_.set(key, other.in_knock_resonators_.has(key));
   }
   strings_.take_over(other.strings_, std::span(strings).first(count));
   if (is_taking_over()) return;

@@ -268,8 +268,8 @@ void SympatheticBank::brush_key(int index, Random& random) noexcept {
 }
 
 void SympatheticBank::prune(int key, float floor) noexcept {
-  keys_[key].level =
-      std::hypot(keys_[key].low_modes.prune(driven_.has(key) ? 0 : floor), keys_[key].high.prune(floor));
+  const float low = keys_[key].low_modes.prune(driven_.has(key) ? 0 : floor);
+  keys_[key].level = has_high_modes_ ? std::hypot(low, keys_[key].high.prune(floor)) : low;
   if (key == 0) duplex_.prune(floor);
 }
 
