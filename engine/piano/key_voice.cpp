@@ -11,7 +11,11 @@ namespace aliquot {
 namespace {
 
 constexpr float kHiddenByOwnString = 5e-4F;  // -66 dB.
-constexpr double kTouchTailS = 0.006;        // The lowest shelf has died by then.
+
+// The lowest shelf has died by then. A hard blow has the treble to hide the step of an earlier end.
+constexpr double kTouchTailS = 0.006, kHardTouchTailS = 0.0025;
+constexpr double kHardStrength = 1.5;
+
 constexpr float kSpeedScatter = 0.015F;
 constexpr float kFeltScatter = 0.06F;
 
@@ -79,7 +83,9 @@ void KeyVoice::strike(const Blow& blow, DiffuseNoise& diffuse, Random& random) n
   motion_.string_drive = 1 - model_->soft_pedal.string_loss * blow.soft_pedal;
   motion_.beat_drive = 1 - model_->soft_pedal.beat_loss * blow.soft_pedal;
   motion_.phantom_drive = blow.strength * motion_.string_drive;
-  motion_.touch_tail_frames = static_cast<int>(kTouchTailS * rate_hz_);
+  const double hard_share = std::clamp((blow.strength - 1) / (kHardStrength - 1), 0.0, 1.0);
+  motion_.touch_tail_frames =
+      static_cast<int>(std::lerp(kTouchTailS, kHardTouchTailS, hard_share) * rate_hz_);
   motion_.last_speed_m_s = blow.speed_m_s;
   motion_.peak_level = 0;
   string_rings_ = waveguide_rings_ = true;

@@ -45,7 +45,7 @@ float at_velocity(const std::array<float, kMidiKeys + 1>& table, float velocity)
 int wait_in_crowd(int key, int ticks) noexcept {
   constexpr int kStride = 37;  // Shares no factor with the number of keys.
   const double place = static_cast<double>(key * kStride % kPianoKeys) / kPianoKeys;
-  return static_cast<int>(ticks * place * (0.4 + 0.6 * place));
+  return static_cast<int>(ticks * place * (0.25 + 0.75 * place));
 }
 
 double ratio_of(float semitones) noexcept { return std::exp2(semitones / 12.0); }
@@ -137,16 +137,21 @@ void Piano::strike_new_keys() noexcept {
 
 void Piano::strike_waiting_keys() noexcept {
   for (const int key : waiting_) {
+    wake_waveguides(key);  // All at once, so that they are not packed anew in every tick of the wait.
     if (--strokes_[key].wait_ticks == 0) strike(key);
   }
+}
+
+void Piano::wake_waveguides(int key) noexcept {
+  strings_.wake(key);
+  if (voices_[key].has_side()) strings_.wake(side_of(key));
 }
 
 void Piano::strike(int key) noexcept {
   for (KeySet* keys : {&just_pressed_, &waiting_, &hidden_}) keys->set(key, false);
   masked_turns_[key] = 0;
   follow_bend(key);
-  strings_.wake(key);
-  if (voices_[key].has_side()) strings_.wake(side_of(key));
+  wake_waveguides(key);
   Blow& blow = strokes_[key].blow;
   blow.bend_ratio = ratio_of(pitches_[key].string_semitones);
   blow.tick_phase = hop_frame_ % kTickFrames;

@@ -99,6 +99,7 @@ class Piano final : public Instrument, public GradualTakeOver {
   void warm_up() noexcept;
   void strike_new_keys() noexcept;
   void strike_waiting_keys() noexcept;
+  void wake_waveguides(int key) noexcept;
   void strike(int key) noexcept;
   float lift_of(int key) const noexcept;
   float wanted_semitones(int key) const noexcept;

@@ -9,7 +9,10 @@ namespace aliquot {
 namespace {
 
 // Freeing a key's modes brings them all into the cache, so a wide chord takes a few hops.
-constexpr int kKeysFreedPerHop = 6, kStringsFreedPerHop = 3;
+constexpr int kKeysFreedPerHop = 5, kStringsFreedPerHop = WaveguideBank::kMostApart / 2;
+
+// The cost of freeing a string goes with its allpasses. This many are work enough for a hop.
+constexpr std::size_t kSectionsFreedPerHop = 40;
 
 }  // namespace
 
@@ -20,15 +23,20 @@ void Piano::start_hop() noexcept {
   has_fading_force_ = false;
   bent_in_hop_ = {};
   int freed = 0, strings_left = sympathetic_.needs_full_rate_forces() ? 0 : kStringsFreedPerHop;
+  std::size_t sections = 0;
   for (int channel = 0; channel < kMidiChannels; ++channel) {
     if (keys[channel].empty() && !string_modes_.is_sounding(channel) && !knock_modes_.is_sounding(channel))
       continue;
     KeySet strings;
     for (const int key : keys[channel] & in_waveguides_) {
-      if (strings.size() < strings_left && voices_[key].can_free_string(strings_[key])) strings.set(key);
+      if (strings_left == 0 || sections >= kSectionsFreedPerHop) break;
+      if (!voices_[key].can_free_string(strings_[key])) continue;
+      strings.set(key);
+      --strings_left;
+      sections += model_.keys[key].string.dispersion.size();
     }
-    strings_left -= strings.size();
     if (!strings.empty()) free_strings(strings, channel);
+    if (sections >= kSectionsFreedPerHop) freed = kKeysFreedPerHop;
     for (const int key : keys[channel]) {
       if (freed < kKeysFreedPerHop && voices_[key].free_modes(string_modes_, knock_modes_)) ++freed;
     }
@@ -54,10 +62,10 @@ void Piano::free_strings(KeySet keys, int channel) noexcept {
     voices_[key].free_string(strings_[key], voices_[key].has_side() ? &strings_[side_of(key)] : nullptr);
   if (!std::exchange(has_fading_force_, true)) std::ranges::fill(fading_force_, 0.0F);
   for (int tick = 0; tick < ticks_per_hop_; ++tick) {
-    strings_.process(kTickFrames);
+    strings_.process_apart(kTickFrames);
     for (const int key : keys) fade_waveguides(key, channel, tick * kTickFrames);
   }
-  strings_.dismiss(std::span(indices).first(count));
+  for (const int index : std::span(indices).first(count)) strings_.sleep(index);
   in_waveguides_ = in_waveguides_.without(keys);
 }
 

@@ -38,12 +38,13 @@ FreePartials::FreePartials(std::span<const Resonance> partials, float left_gain,
 }
 
 void FreePartials::take(const Waveguide& main, const Waveguide* side) noexcept {
+  const std::array loops{main.state(), (side != nullptr ? *side : main).state()};
   const std::span<PhasorPack> packs = modes_.wake_first(poles_.size());
   for (std::size_t index = 0; index < poles_.size(); ++index) {
     PhasorPack& pack = packs[index];
     ComplexLanes& shares = side_shares_[index];
-    const ComplexLanes mains = loop_phasors(main.state(), poles_[index]);
-    const ComplexLanes sides = side != nullptr ? loop_phasors(side->state(), poles_[index]) : ComplexLanes{};
+    auto [mains, sides] = loop_phasors(loops, poles_[index]);
+    if (side == nullptr) sides = {};
     for (int lane = 0; lane < kLanes; ++lane) {
       const float old_x = pack.real[lane], old_y = pack.imaginary[lane];
       const float side_x = sides.real[lane] + shares.real[lane] * old_x - shares.imaginary[lane] * old_y,

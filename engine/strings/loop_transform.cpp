@@ -18,16 +18,25 @@ struct Poles {
   ComplexFloats z, back, step;  // z, 1 / z and 1 - 1 / z.
 };
 
-// Even and odd samples are summed apart, so that neither waits for the other.
-HWY_INLINE ComplexFloats transform_line(const Waveguide::State& loop, const Poles& poles) {
+using Loops = std::array<Waveguide::State, 2>;
+
+// Here and below the two loops take turns, as do even and odd samples, so that no sum waits for its last
+// term.
+HWY_INLINE void transform_lines(const Loops& loops, const Poles& poles, ComplexFloats* waves) {
   const ComplexFloats twice_back = poles.back * poles.back;
-  ComplexFloats even = complex_of(0), odd = complex_of(0);
-  const auto sample = [&](int n) { return n < loop.delay_samples ? loop.past(loop.delay_samples - n) : 0; };
-  for (int n = (loop.delay_samples - 1) / 2 * 2; n >= 0; n -= 2) {
-    even = even * twice_back + sample(n);
-    odd = odd * twice_back + sample(n + 1);
+  const int delay = loops[0].delay_samples;
+  ComplexFloats even[2] = {complex_of(0), complex_of(0)}, odd[2] = {complex_of(0), complex_of(0)};
+  for (int n = (delay - 1) / 2 * 2; n >= 0; n -= 2) {
+    for (int j = 0; j < 2; ++j) {
+      even[j] = even[j] * twice_back + loops[j].past(delay - n);
+      odd[j] = odd[j] * twice_back + (n + 1 < delay ? loops[j].past(delay - n - 1) : 0);
+    }
   }
-  return even + odd * poles.back;
+  const float fraction = loops[0].fraction_coefficient;
+  for (int j = 0; j < 2; ++j) {
+    waves[j] = ((poles.back + fraction) * (even[j] + odd[j] * poles.back) + loops[j].fraction_state) /
+               (poles.back * fraction + 1);
+  }
 }
 
 struct SectionTransforms {
@@ -43,24 +52,30 @@ HWY_INLINE SectionTransforms transform_section(const LoopSection& section, Waveg
   return {.band = band, .bands = (poles.z + 1) * band - start};
 }
 
-void find_loop_phasors(const Waveguide::State& loop, const PoleLanes& lanes, ComplexLanes& phasors) {
+void find_loop_phasors(const Loops& loops, const PoleLanes& lanes, std::array<ComplexLanes, 2>& phasors) {
+  const Waveguide::State& design = loops[0];
   for (int lane = 0; lane < kLanes; lane += kFloats) {
     const ComplexFloats step = load_complex(lanes.step.real, lanes.step.imaginary, lane);
     const ComplexFloats back = complex_of(1) - step;
     const Poles poles{.z = complex_of(1) / back, .back = back, .step = step};
-    ComplexFloats wave =
-        ((back + loop.fraction_coefficient) * transform_line(loop, poles) + loop.fraction_state) /
-        (back * loop.fraction_coefficient + 1);
-    for (std::size_t i = 0; i < loop.dispersion.size(); ++i)
-      wave = wave - transform_section(loop.dispersion[i], loop.dispersion_states[i], wave, poles).bands;
-    for (std::size_t i = 0; i < loop.loss.size(); ++i) {
-      const LoopSection& section = loop.loss[i];
-      const auto [band, bands] = transform_section(section, loop.loss_states[i], wave, poles);
-      const ComplexFloats low = (band * section.coupling + loop.loss_states[i].low) / step;
-      wave = wave * section.direct + bands * section.band_gain + low * section.low_gain;
+    ComplexFloats waves[2];
+    transform_lines(loops, poles, waves);
+    for (std::size_t i = 0; i < design.dispersion.size(); ++i) {
+      for (int j = 0; j < 2; ++j)
+        waves[j] =
+            waves[j] -
+            transform_section(design.dispersion[i], loops[j].dispersion_states[i], waves[j], poles).bands;
     }
-    store_complex(wave * loop.gain * load_complex(lanes.gain.real, lanes.gain.imaginary, lane), phasors.real,
-                  phasors.imaginary, lane);
+    for (int j = 0; j < 2; ++j) {
+      for (std::size_t i = 0; i < design.loss.size(); ++i) {
+        const LoopSection& section = design.loss[i];
+        const auto [band, bands] = transform_section(section, loops[j].loss_states[i], waves[j], poles);
+        const ComplexFloats low = (band * section.coupling + loops[j].loss_states[i].low) / step;
+        waves[j] = waves[j] * section.direct + bands * section.band_gain + low * section.low_gain;
+      }
+      store_complex(waves[j] * design.gain * load_complex(lanes.gain.real, lanes.gain.imaginary, lane),
+                    phasors[j].real, phasors[j].imaginary, lane);
+    }
   }
 }
 
@@ -72,9 +87,10 @@ namespace aliquot {
 
 HWY_EXPORT(find_loop_phasors);
 
-ComplexLanes loop_phasors(const Waveguide::State& loop, const PoleLanes& poles) noexcept {
-  ComplexLanes phasors;
-  HWY_DYNAMIC_DISPATCH(find_loop_phasors)(loop, poles, phasors);
+std::array<ComplexLanes, 2> loop_phasors(const std::array<Waveguide::State, 2>& loops,
+                                         const PoleLanes& poles) noexcept {
+  std::array<ComplexLanes, 2> phasors;
+  HWY_DYNAMIC_DISPATCH(find_loop_phasors)(loops, poles, phasors);
   return phasors;
 }
 

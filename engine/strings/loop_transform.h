@@ -1,5 +1,7 @@
 #pragma once
 
+#include <array>
+
 #include "engine/dsp/resonator_bank.h"
 #include "engine/strings/waveguide.h"
 
@@ -15,7 +17,9 @@ struct PoleLanes {
   ComplexLanes gain;  ///< The phasor that a unit impulse into the loop gives each.
 };
 
-/// Left alone, the loop will give out the sum of Re(phasor * z^n) over all its poles.
-ComplexLanes loop_phasors(const Waveguide::State& loop, const PoleLanes& poles) noexcept;
+/// Left alone, a loop will give out the sum of Re(phasor * z^n) over all its poles. The two must have one
+/// design.
+std::array<ComplexLanes, 2> loop_phasors(const std::array<Waveguide::State, 2>& loops,
+                                         const PoleLanes& poles) noexcept;
 
 }  // namespace aliquot

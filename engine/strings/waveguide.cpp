@@ -92,6 +92,7 @@ void Waveguide::reset() noexcept {
   std::ranges::fill(dispersion_states_, SectionState{});
   loss_states_ = {};
   scalars_ = {};
+  block = {};
   set_damper(0);
 }
 

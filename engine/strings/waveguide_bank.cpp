@@ -12,7 +12,8 @@ namespace aliquot {
 WaveguideBank::WaveguideBank(std::vector<WaveguideModel> models)
     : stiffest_first_(models.size()),
       awake_(models.size()),
-      awake_later_(models.size()),
+      awake_after_take_over_(models.size()),
+      places_(models.size()),
       lanes_(waveguide_pack_lanes()) {
   strings_.reserve(models.size());
   for (WaveguideModel& model : models) strings_.emplace_back(std::move(model));
@@ -22,19 +23,25 @@ WaveguideBank::WaveguideBank(std::vector<WaveguideModel> models)
   for (std::size_t first = 0; first < strings_.size(); first += lanes_) {
     groups_.emplace_back().pack.dispersion.resize(sections(stiffest_first_[first]));
   }
+  if (!groups_.empty()) groups_apart_.assign((kMostApart + lanes_ - 1) / lanes_, groups_.front());
 }
 
 void WaveguideBank::wake(int index) noexcept {
   if (awake_[index]) return;
-  unpack();
   awake_[index] = true;
+  if (places_[index].group < 0) return unpack();
+  --packed_sleepers_;
 }
 
+// Packing many strings anew is slow, so a few may sleep in their lanes, where they run on in silence.
 void WaveguideBank::sleep(int index) noexcept {
+  constexpr int kStringsToASleeper = 8;
   if (!awake_[index]) return;
-  unpack();
   awake_[index] = false;
+  if (++packed_sleepers_ * kStringsToASleeper > packed_strings_) unpack();
   strings_[index].reset();
+  if (const Place place = places_[index]; place.group >= 0)
+    load_lane(strings_[index], groups_[place.group].pack, place.lane);
 }
 
 void WaveguideBank::bend(int index, double ratio) noexcept {
@@ -56,13 +63,15 @@ void WaveguideBank::take_over(const WaveguideBank& other) noexcept { take_over(o
 
 void WaveguideBank::take_over(const WaveguideBank& other, std::span<const int> indices) noexcept {
   for (const int index : indices) sleep(index);
+  unpack();
   // For now only the loops that have changed are awake, to be guided.
-  set_apart({});
+  awake_.swap(awake_after_take_over_);
+  std::ranges::fill(awake_, false);
   for (const int index : indices) {
     Waveguide& ours = strings_[index];
     const Waveguide& theirs = other.strings_[index];
     if (!other.awake_[index]) continue;
-    awake_later_[index] = true;
+    awake_after_take_over_[index] = true;
     awake_[index] = !ours.has_loop_of(theirs);
     ours.force_clock_ = theirs.force_clock_;
     ours.set_damper(theirs.damper_amount_);
@@ -71,29 +80,30 @@ void WaveguideBank::take_over(const WaveguideBank& other, std::span<const int> i
   }
   repack();
   for (Group& group : std::span(groups_).first(groups_in_use_)) guide(group, other);
-  dismiss({});
+  unpack();
+  awake_.swap(awake_after_take_over_);
 }
 
 void WaveguideBank::set_apart(std::span<const int> indices) noexcept {
-  unpack();
-  awake_.swap(awake_later_);
-  std::ranges::fill(awake_, false);
-  for (const int index : indices) awake_[index] = true;
+  groups_apart_in_use_ = 0;
+  for (const int index : indices) {
+    if (const Place place = places_[index]; place.group >= 0)
+      save_lane(groups_[place.group].pack, place.lane, strings_[index]);
+    pack_next(index, groups_apart_, groups_apart_in_use_);
+  }
 }
 
-void WaveguideBank::dismiss(std::span<const int> indices) noexcept {
-  unpack();
-  awake_.swap(awake_later_);
-  for (const int index : indices) sleep(index);
+void WaveguideBank::process_apart(int frames) noexcept {
+  for (Group& group : std::span(groups_apart_).first(groups_apart_in_use_)) {
+    aim_dampers(group);
+    run(group, 0, frames);
+  }
 }
 
 void WaveguideBank::copy_loop(int index, const WaveguideBank& other) noexcept {
   strings_[index].copy_state(other.strings_[index]);
-  for (const Group& group : std::span(other.groups_).first(other.groups_in_use_)) {
-    for (int lane = 0; lane < group.size; ++lane) {
-      if (group.strings[lane] == index) save_lane(group.pack, lane, strings_[index]);
-    }
-  }
+  if (const Place place = other.places_[index]; place.group >= 0)
+    save_lane(other.groups_[place.group].pack, place.lane, strings_[index]);
 }
 
 void WaveguideBank::guide(Group& group, const WaveguideBank& other) noexcept {
@@ -163,33 +173,40 @@ void WaveguideBank::save_lane(const WaveguidePack& pack, int lane, Waveguide& st
 
 void WaveguideBank::unpack() noexcept {
   for (const Group& group : std::span(groups_).first(groups_in_use_)) {
-    for (int lane = 0; lane < group.size; ++lane) save_lane(group.pack, lane, strings_[group.strings[lane]]);
+    for (int lane = 0; lane < group.size; ++lane) {
+      save_lane(group.pack, lane, strings_[group.strings[lane]]);
+      places_[group.strings[lane]] = {};
+    }
   }
-  groups_in_use_ = 0;
+  groups_in_use_ = packed_strings_ = packed_sleepers_ = 0;
   packed_ = false;
 }
 
+void WaveguideBank::pack_next(int index, std::vector<Group>& groups, int& groups_in_use) noexcept {
+  if (groups_in_use == 0 || groups[groups_in_use - 1].size == lanes_) {
+    Group& empty = groups[groups_in_use++];
+    empty.size = empty.pack.loss_sections = empty.pack.dispersion_sections = 0;
+    empty.step_frames = kTickFrames;
+    empty.pack.gain = {};  // Spare lanes stay silent.
+  }
+  Group& group = groups[groups_in_use - 1];
+  WaveguidePack& pack = group.pack;
+  const Waveguide& string = strings_[index];
+  while (pack.dispersion_sections < std::ssize(string.dispersion_))
+    pack.dispersion[pack.dispersion_sections++] = {};
+  pack.loss_sections = std::max(pack.loss_sections, static_cast<int>(string.model_.loss.size()));
+  load_lane(string, pack, group.size);
+  const int delay = string.delay_samples_;
+  group.step_frames = std::min(group.step_frames, delay >= 4 ? delay / 4 * 4 : delay);
+  group.strings[group.size++] = index;
+}
+
 void WaveguideBank::repack() noexcept {
-  Group* group = nullptr;
   for (const int index : stiffest_first_) {
     if (!awake_[index]) continue;
-    const Waveguide& string = strings_[index];
-    if (group == nullptr || group->size == lanes_) {
-      group = &groups_[groups_in_use_++];
-      group->size = 0;
-      group->step_frames = kTickFrames;
-      WaveguidePack& pack = group->pack;
-      pack.gain = {};  // Spare lanes stay silent.
-      pack.loss_sections = 0;
-      pack.dispersion_sections = static_cast<int>(string.dispersion_.size());
-      std::fill_n(pack.dispersion.begin(), pack.dispersion_sections, WaveguidePack::AllpassLanes{});
-    }
-    load_lane(string, group->pack, group->size);
-    group->pack.loss_sections =
-        std::max(group->pack.loss_sections, static_cast<int>(string.model_.loss.size()));
-    const int delay = string.delay_samples_;
-    group->step_frames = std::min(group->step_frames, delay >= 4 ? delay / 4 * 4 : delay);
-    group->strings[group->size++] = index;
+    pack_next(index, groups_, groups_in_use_);
+    places_[index] = {.group = groups_in_use_ - 1, .lane = groups_[groups_in_use_ - 1].size - 1};
+    ++packed_strings_;
   }
   packed_ = true;
 }

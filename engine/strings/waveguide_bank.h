@@ -39,11 +39,12 @@ class WaveguideBank {
   /// Turns each waking string's `block` from force into sound.
   void process(int frames) noexcept;
 
-  /// Between two calls of that, makes it run these strings alone, ahead of the rest.
+  /// Between two calls of that, takes up to kMostApart strings aside, to run ahead of the rest in
+  /// process_apart(). They must be put to sleep before the next process().
   void set_apart(std::span<const int> indices) noexcept;
+  void process_apart(int frames) noexcept;
 
-  /// Puts them to sleep, and goes back to the rest.
-  void dismiss(std::span<const int> indices) noexcept;
+  static constexpr int kMostApart = 6;
 
  private:
   struct Group {
@@ -53,6 +54,11 @@ class WaveguideBank {
     int step_frames = 0;  ///< A wave cannot be read before it has been written, so no line is shorter.
   };
 
+  struct Place {
+    int group = -1, lane = 0;
+  };
+
+  void pack_next(int index, std::vector<Group>& groups, int& groups_in_use) noexcept;
   static void load_lane(const Waveguide& string, WaveguidePack& pack, int lane) noexcept;
   static void save_lane(const WaveguidePack& pack, int lane, Waveguide& string) noexcept;
   void unpack() noexcept;
@@ -65,12 +71,14 @@ class WaveguideBank {
 
   std::vector<Waveguide> strings_;
   std::vector<int> stiffest_first_;
-  std::vector<char> awake_, awake_later_;  // The second holds the rest while some are set apart.
-  std::vector<Group> groups_;
+  std::vector<char> awake_, awake_after_take_over_;
+  std::vector<Group> groups_, groups_apart_;
+  std::vector<Place> places_;  // While packed.
   std::array<Lanes, kTickFrames> waves_{};
   std::array<float, kTickFrames + kLanes> silence_{}, unheard_{};  // For spare lanes.
   int lanes_;
-  int groups_in_use_ = 0;
+  int groups_in_use_ = 0, groups_apart_in_use_ = 0;
+  int packed_strings_ = 0, packed_sleepers_ = 0;
   bool packed_ = false;  // While true, filter states live in the packs and not in the strings.
 };
 
