@@ -32,6 +32,7 @@ class PartitionedFilter {
   /// the rest of a tick's length. A null `input` is silence. A call must not run past the end of a tick.
   void process(const float* input, std::span<const Outputs> outputs, int frames) noexcept;
 
+  int frames_left_in_tick() const noexcept { return kTickFrames - phase_; }
   bool is_active(std::size_t pair) const noexcept { return silent_frames_ < pairs_[pair].length; }
   bool is_active() const noexcept { return silent_frames_ < longest_; }
 

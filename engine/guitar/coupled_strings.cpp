@@ -250,6 +250,7 @@ void CoupledStrings::filter(int index, int frames) noexcept {
     rows.entrances[lane] = polarisation.wave.data();
     rows.exits[lane] = loops_[row / 2].stop != nullptr ? polarisation.exit : rows.entrances[lane];
   }
+  settle_dampers(groups_[index].pack, groups_[index].used_lanes);
   run_waveguide_pack(groups_[index].pack, rows, 0, frames, frames);
 }
 

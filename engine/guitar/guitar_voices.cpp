@@ -107,6 +107,7 @@ void GuitarVoices::revoice(const LiveVoicing& wanted, const LiveVoicing& compile
 }
 
 Pluck GuitarVoices::revoiced(Pluck pluck) const noexcept {
+  pluck.tick_phase = tick_phase_ % kTickFrames;
   pluck.dynamic_range = trim_.dynamic_range;
   pluck.knock_gain = trim_.knock_gain;
   if (trim_.pluck_hardness == 0) return pluck;
@@ -123,7 +124,7 @@ Pluck GuitarVoices::revoiced(Pluck pluck) const noexcept {
 void GuitarVoices::pluck(int index, const Pluck& pluck) noexcept {
   diffuse_.scale_bursts(controls_->share(voices_[index].channel));
   plucks_[index].pluck(revoiced(pluck), diffuse_, random_);
-  const float gain = std::pow(10.0F, pluck.gain_db / 20);
+  const auto gain = static_cast<float>(amplitude_of(pluck.gain_db));
   // Tension rises with the square of the swing, and the swing with the square of the velocity.
   const float swing = gain * std::pow(pluck.velocity / 127, 2.0F);
   voices_[index].glide_semitones += model_.style.glide_semitones * swing * swing;

@@ -2,7 +2,9 @@
 
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
+#include "engine/core/decibels.h"
 #include "engine/guitar/pluck_spectrum.h"
 #include "engine/strings/dynamic_range.h"
 
@@ -31,9 +33,14 @@ StopModel roomiest_stop(const GuitarModel& model) {
   return roomiest;
 }
 
-float amplitude(float level_db) noexcept { return std::pow(10.0F, level_db / 20); }
-
 }  // namespace
+
+PluckVoice::Filters::Filters(const StopModel& stop)
+    : taps(std::array{PartitionedFilter::Taps{stop.partial_taps, stop.across_taps},
+                      PartitionedFilter::Taps{stop.attack_taps[0], stop.attack_taps[1]}}),
+      beats(stop.beats),
+      phantoms(stop.phantoms),
+      knock(stop.knock) {}
 
 PluckVoice::PluckVoice(const GuitarModel& model)
     : excitation_(model.excitation),
@@ -55,14 +62,16 @@ void PluckVoice::start(const StopModel& stop, const Filters& filters) noexcept {
   filters_ = filters;  // Vectors that are long enough already keep their memory.
   semitones_ = 0;
   frames_left_ = 0;
+  has_attack_ = false;
   for (StringNoise& noise : ringing_noise_) noise.reset();
 }
 
 void PluckVoice::copy_state(const PluckVoice& other) noexcept {
   bend(other.semitones_);
-  filters_.copy_state(other.filters_, beat_gain_between(other.stop_->loop, stop_->loop));
-  filters_.across.copy_state(other.filters_.across);
-  for (std::size_t side = 0; side < 2; ++side) filters_.attack[side].copy_state(other.filters_.attack[side]);
+  filters_.taps.copy_state(other.filters_.taps);
+  filters_.beats.copy_state(other.filters_.beats, beat_gain_between(other.stop_->loop, stop_->loop));
+  filters_.phantoms.copy_state(other.filters_.phantoms);
+  filters_.knock.modes.copy_state(other.filters_.knock.modes);
   for (int stage = 0; stage < kRingingNoiseStages; ++stage)
     ringing_noise_[stage].copy_state(other.ringing_noise_[stage]);
   place_ = other.place_;
@@ -93,11 +102,9 @@ void PluckVoice::pluck(const Pluck& pluck, DiffuseNoise& diffuse, Random& random
   }
   touch_.start(string_db);
   const float ratio = std::abs(semitones_) < kSmallestTranspositionSemitones ? 1 : std::exp2(semitones_ / 12);
-  filters_.partials.transpose(ratio);
-  filters_.across.transpose(ratio);
-  for (BurstFilter& channel : filters_.attack) channel.transpose(ratio);
+  filters_.taps.prepare(ratio, pluck.tick_phase);
   attack_gain_ = attack_gain(pluck.velocity);
-  phantom_drive_ = amplitude(string_db[0]);
+  phantom_drive_ = static_cast<float>(amplitude_of(string_db[0]));
   excitation_read_ = 0;
   frames_left_ = static_cast<int>(excitation_.size()) + place_.added_frames() + touch_tail_frames_;
   filters_.knock.strike(stop_->knock, knock_db, pluck.knock_gain, pluck.variation, diffuse, random);
@@ -109,11 +116,11 @@ void PluckVoice::bend(float semitones) noexcept {
   const bool is_home = semitones == 0 && semitones_ != 0;
   if (!is_home && std::abs(semitones - semitones_) < kSmallestBendSemitones) return;  // Retuning is slow.
   semitones_ = semitones;
-  filters_.bend(std::exp2(semitones / 12));
+  for (ResonatorBank* bank : {&filters_.beats, &filters_.phantoms}) bank->bend(std::exp2(semitones / 12));
 }
 
 PluckForce PluckVoice::excite(float damper, ResonatorMix& bridge, int frames) noexcept {
-  const bool is_driven = is_plucking(), is_touched = is_touched_ = frames_left_ > 0;
+  const bool is_driven = is_plucking(), is_touched = frames_left_ > 0;
   if (is_touched) {
     place_.read(excitation_, excitation_read_, touched_.data(), frames);
     excitation_read_ += frames;
@@ -124,28 +131,38 @@ PluckForce PluckVoice::excite(float damper, ResonatorMix& bridge, int frames) no
     }
     frames_left_ -= frames;
   }
+  has_attack_ = !stop_->attack_taps[0].empty() && (is_touched || filters_.taps.is_active(kAttackTaps));
+  if (is_driven || has_attack_) filter(is_touched ? touched_.data() : nullptr, frames);
   if (is_driven) {
-    filters_.partials.process(is_touched ? touched_.data() : nullptr, force_.data(), frames);
-    filters_.across.process(is_touched ? touched_.data() : nullptr, across_force_.data(), frames);
     for (int t = 0; t < frames; ++t) {
       const float across = across_force_[t] + (1 - along_share_) * force_[t];
       along_force_[t] = along_share_ * force_[t] - turn_ * across;
       across_force_[t] = (1 + turn_) * across;
     }
   }
-  filters_.ring(is_driven ? force_.data() : nullptr, is_touched ? phantom_force_.data() : nullptr, damper,
-                bridge, frames);
+  filters_.beats.mix_into(bridge, is_driven ? force_.data() : nullptr, damper, frames);
+  filters_.phantoms.mix_into(bridge, is_touched ? phantom_force_.data() : nullptr, damper, frames);
   return is_driven ? PluckForce{along_force_.data(), across_force_.data()} : PluckForce{};
 }
 
+void PluckVoice::filter(const float* input, int frames) noexcept {
+  const int first_part = std::min(frames, filters_.taps.frames_left_in_tick());
+  for (const auto& [first, end] : {std::pair(0, first_part), std::pair(first_part, frames)}) {
+    if (first == end) continue;
+    // A pair that has fallen silent leaves its outputs alone.
+    for (RoomyBlock* output : {&force_, &across_force_, &attack_[0], &attack_[1]})
+      std::fill_n(output->begin() + first, kTickFrames, 0.0F);
+    const std::array outputs{PartitionedFilter::Outputs{&force_[first], &across_force_[first]},
+                             PartitionedFilter::Outputs{&attack_[0][first], &attack_[1][first]}};
+    filters_.taps.process(input != nullptr ? input + first : nullptr, outputs, end - first);
+  }
+}
+
 void PluckVoice::attack_into(float* left, float* right, int frames) noexcept {
-  if (stop_->attack_taps[0].empty() || (!is_touched_ && !filters_.attack[0].is_active())) return;
-  std::array<float, kTickFrames> wave;
-  for (std::size_t side = 0; side < 2; ++side) {
-    if (!stop_->attack_taps[side].empty())
-      filters_.attack[side].process(is_touched_ ? touched_.data() : nullptr, wave.data(), frames);
-    float* const output = side == 0 ? left : right;
-    for (int t = 0; t < frames; ++t) output[t] += attack_gain_ * wave[t];
+  const RoomyBlock& right_wave = attack_[stop_->attack_taps[1].empty() ? 0 : 1];
+  for (int t = 0; has_attack_ && t < frames; ++t) {
+    left[t] += attack_gain_ * attack_[0][t];
+    right[t] += attack_gain_ * right_wave[t];
   }
 }
 

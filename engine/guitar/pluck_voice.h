@@ -4,10 +4,11 @@
 #include <span>
 #include <vector>
 
+#include "engine/dsp/partitioned_filter.h"
 #include "engine/dsp/random.h"
 #include "engine/guitar/guitar_model.h"
 #include "engine/guitar/pluck_place.h"
-#include "engine/strings/excitation.h"
+#include "engine/strings/knock.h"
 #include "engine/strings/string_noise.h"
 
 namespace aliquot {
@@ -21,20 +22,20 @@ struct Pluck {
   /// Beyond the model's own voicing.
   float dynamic_range = 1, knock_gain = 1;
   TouchGainsDb hardness_db{};
+
+  int tick_phase = 0;  ///< How many frames of this tick have passed. The filters are quickest if they know.
 };
 
 /// What one note needs beside its waveguides: the pluck that drives them, and its resonators.
 class PluckVoice {
  public:
-  /// A stop's filters at rest, to be copied into a voice.
-  struct Filters : Excitation {
-    explicit Filters(const StopModel& stop)
-        : Excitation(stop),
-          across(stop.across_taps),
-          attack{BurstFilter(stop.attack_taps[0]), BurstFilter(stop.attack_taps[1])} {}
+  /// A stop's filters at rest, to be copied into a voice. The stop must outlive them.
+  struct Filters {
+    explicit Filters(const StopModel& stop);
 
-    BurstFilter across;
-    std::array<BurstFilter, 2> attack;
+    PartitionedFilter taps;  ///< To the two polarisations, and the attack's to the two channels.
+    ResonatorBank beats, phantoms;
+    Knock knock;
   };
 
   /// Makes room for any of the model's stops, so that nothing else allocates.
@@ -44,8 +45,7 @@ class PluckVoice {
   void stop() noexcept { stop_ = nullptr; }
   bool is_active() const noexcept { return stop_ != nullptr; }
   bool is_plucking() const noexcept {
-    return stop_ != nullptr &&
-           (frames_left_ > 0 || filters_.partials.is_active() || filters_.across.is_active());
+    return stop_ != nullptr && (frames_left_ > 0 || filters_.taps.is_active(kStringTaps));
   }
 
   /// After start(), carries on from a voice at the same place in another voicing.
@@ -74,6 +74,12 @@ class PluckVoice {
   float prune(float floor) noexcept;
 
  private:
+  static constexpr std::size_t kStringTaps = 0, kAttackTaps = 1;
+  using Block = std::array<float, kTickFrames>;
+  using RoomyBlock = std::array<float, 2 * kTickFrames>;  ///< A filter may spoil what follows its output.
+
+  void filter(const float* input, int frames) noexcept;
+
   std::span<const float> excitation_;
   PluckScatter scatter_;
   float pluck_position_;
@@ -87,11 +93,12 @@ class PluckVoice {
   float semitones_ = 0;
   float phantom_drive_ = 0, attack_gain_ = 1;
   float turn_ = 0;  ///< The share by which this pluck's angle adds to the motion across the top.
-  bool is_touched_ = false;
+  bool has_attack_ = false;
   int excitation_read_ = 0;
   int frames_left_ = 0;
-  alignas(64) std::array<float, kTickFrames> touched_{}, phantom_force_{}, force_{}, along_force_{},
-      across_force_{};
+  alignas(64) Block touched_{}, phantom_force_{}, along_force_{};
+  alignas(64) RoomyBlock force_{}, across_force_{};
+  alignas(64) std::array<RoomyBlock, 2> attack_{};
 };
 
 }  // namespace aliquot

@@ -1,7 +1,6 @@
 #include "engine/strings/waveguide_bank.h"
 
 #include <algorithm>
-#include <cmath>
 #include <functional>
 #include <numeric>
 
@@ -212,19 +211,12 @@ void WaveguideBank::repack() noexcept {
 }
 
 void WaveguideBank::aim_dampers(Group& group) const noexcept {
-  constexpr float kArrived = 4e-6F;  // A glide in `float` stalls about this far from its target.
-  WaveguidePack& pack = group.pack;
-  pack.dampers_glide = false;
   for (int lane = 0; lane < group.size; ++lane) {
     const Waveguide& string = strings_[group.strings[lane]];
-    const float gain = pack.damper_gain_target[lane] = string.damper_gain_target_;
-    const float cut = pack.damper_cut_target[lane] = string.damper_cut_target_;
-    pack.dampers_glide |=
-        std::max(std::abs(gain - pack.damper_gain[lane]), std::abs(cut - pack.damper_cut[lane])) > kArrived;
+    group.pack.damper_gain_target[lane] = string.damper_gain_target_;
+    group.pack.damper_cut_target[lane] = string.damper_cut_target_;
   }
-  if (pack.dampers_glide) return;
-  pack.damper_gain = pack.damper_gain_target;
-  pack.damper_cut = pack.damper_cut_target;
+  settle_dampers(group.pack, group.size);
 }
 
 void WaveguideBank::process(int frames) noexcept {

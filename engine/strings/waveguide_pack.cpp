@@ -1,6 +1,7 @@
 #include "engine/strings/waveguide_pack.h"
 
 #include <algorithm>
+#include <cmath>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "engine/strings/waveguide_pack.cpp"
@@ -177,6 +178,19 @@ namespace aliquot {
 HWY_EXPORT(filter_pack);
 HWY_EXPORT(run_pack);
 HWY_EXPORT(count_pack_lanes);
+
+void settle_dampers(WaveguidePack& pack, int lanes) noexcept {
+  constexpr float kArrived = 4e-6F;  // A glide in `float` stalls about this far from its target.
+  int gliding = 0;
+  for (int lane = 0; lane < lanes; ++lane) {
+    gliding += std::max(std::abs(pack.damper_gain_target[lane] - pack.damper_gain[lane]),
+                        std::abs(pack.damper_cut_target[lane] - pack.damper_cut[lane])) > kArrived;
+  }
+  pack.dampers_glide = gliding > 0;
+  if (pack.dampers_glide) return;
+  pack.damper_gain = pack.damper_gain_target;
+  pack.damper_cut = pack.damper_cut_target;
+}
 
 int waveguide_pack_lanes() noexcept { return HWY_DYNAMIC_DISPATCH(count_pack_lanes)(); }
 

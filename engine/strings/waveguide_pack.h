@@ -29,6 +29,9 @@ struct WaveguidePack {
   bool dampers_glide = true;  ///< If not, their gains and cuts stay as they are.
 };
 
+/// Has the dampers glide to their targets, or puts them there if the first `lanes` have all but arrived.
+void settle_dampers(WaveguidePack& pack, int lanes) noexcept;
+
 /// Each lane's samples for one call. All have room for whole vectors, and spare lanes point somewhere
 /// harmless.
 struct WaveguideRows {
