@@ -39,8 +39,6 @@ double energy(std::span<const double> signal) {
   return std::inner_product(signal.begin(), signal.end(), signal.begin(), 0.0);
 }
 
-double power_db(double power) { return 10 * std::log10(std::max(power, 1e-40)); }
-
 std::size_t decay_frames(std::span<const double> signal, double drop_db) {
   const double allowed = energy(signal) * std::pow(10, -drop_db / 10);
   std::size_t frames = signal.size();

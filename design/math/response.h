@@ -5,6 +5,7 @@
 #include <vector>
 
 #include "design/math/audio.h"
+#include "engine/core/decibels.h"
 
 namespace aliquot {
 
@@ -30,9 +31,6 @@ Response prepare_response(const Audio& audio, const std::string& source);
 std::size_t count_clipped_samples(const Audio& audio);
 
 double energy(std::span<const double> signal);
-
-/// Ten times the logarithm, and finite even for zero.
-double power_db(double power);
 
 /// The frames after which what is left of the energy lies `drop_db` under the whole.
 std::size_t decay_frames(std::span<const double> signal, double drop_db);

@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <array>
+#include <cmath>
 #include <span>
 #include <vector>
 
@@ -67,6 +68,7 @@ class Piano final : public Instrument, public GradualTakeOver {
 
   double now_s() const noexcept { return static_cast<double>(ticks_) * kTickFrames / model_.rate_hz; }
 
+  static double ratio_of(float semitones) noexcept { return std::exp2(semitones / 12.0); }
   static constexpr int side_of(int key) { return kPianoKeys + key; }
   int bus_of(int key) const noexcept { return controls_->bus_of(pitches_[key].channel); }
 
@@ -75,6 +77,12 @@ class Piano final : public Instrument, public GradualTakeOver {
     const int channel = pitches_[key].channel;
     return controls_->is_reached(Pedal::kSustain, channel) ? controls_->share(channel) : 0;
   }
+
+  // In piano_strokes.cpp.
+  void strike_new_keys() noexcept;
+  void strike_waiting_keys() noexcept;
+  void wake_waveguides(int key) noexcept;
+  void strike(int key) noexcept;
 
   // In piano_mix.cpp.
   void excite_strings(int frames) noexcept;
@@ -97,10 +105,6 @@ class Piano final : public Instrument, public GradualTakeOver {
   void take_over_what_keys_share(const Piano& other) noexcept;
 
   void warm_up() noexcept;
-  void strike_new_keys() noexcept;
-  void strike_waiting_keys() noexcept;
-  void wake_waveguides(int key) noexcept;
-  void strike(int key) noexcept;
   float lift_of(int key) const noexcept;
   float wanted_semitones(int key) const noexcept;
   bool bend_key(int key, float semitones) noexcept;

@@ -34,10 +34,10 @@ constexpr std::array kMusicRounds{
     Round{.times_notes = true, .widest_cents = 10, .fits_keys = true, .fits_surroundings = true},
     Round{.widest_cents = 4, .fits_keys = true, .fits_surroundings = true},
     Round{.widest_cents = 2, .fits_keys = true, .fits_surroundings = true}, Round{.fits_keys = true}};
-constexpr int kRoundsOnEverything = 1;
+
 constexpr double kLoadingShare = 0.05, kVerdictShare = 0.04;
 constexpr double kRoundShare =
-    (1 - kLoadingShare - kVerdictShare) / (kMusicRounds.size() + kRoundsOnEverything);
+    (1 - kLoadingShare - kVerdictShare) / (kMusicRounds.size() + 1);  // The last is on everything.
 
 constexpr std::size_t kOneKeptAsideIn = 10, kFirstKeptAside = 3;  // A very short piece is fitted whole.
 
@@ -134,11 +134,9 @@ class MusicFit {
   // Once the verdict is in, what was kept aside for it need not go to waste.
   Preset run_on_everything() {
     fitted_count_ = all_.size();
-    for (int round = 0; round < kRoundsOnEverything; ++round) {
-      TuningFit unused({});
-      fit_keys(play({}, unused));
-      progress_.advance(kRoundShare / 2, "fitting the keys");
-    }
+    TuningFit unused({});
+    fit_keys(play({}, unused));
+    progress_.advance(kRoundShare / 2, "fitting the keys");
     // The keys' fit fills the valleys between the partials, and this takes that back.
     surroundings_->improve(preset_);
     return preset_;

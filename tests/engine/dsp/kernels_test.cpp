@@ -1,57 +1,27 @@
 #include <gtest/gtest.h>
-#include <hwy/targets.h>
 
 #include <cmath>
 #include <complex>
-#include <random>
 
-#include "design/compile/waveguide_design.h"
 #include "engine/core/decibels.h"
 #include "engine/dsp/band_meter.h"
 #include "engine/dsp/burst_filter.h"
 #include "engine/dsp/diffuse_noise.h"
 #include "engine/dsp/free_modes.h"
+#include "engine/dsp/parallel_filter.h"
 #include "engine/dsp/partitioned_filter.h"
 #include "engine/dsp/reduced_rate_mix.h"
 #include "engine/dsp/resonator_bank.h"
 #include "engine/dsp/simd_targets.h"
 #include "engine/piano/blow_bank.h"
-#include "engine/strings/waveguide_bank.h"
+#include "tests/engine/dsp/kernel.h"
 
 namespace aliquot {
-namespace {
-
-// Every kernel runs on each SIMD target that this processor has, against plain code in double.
-class Kernel : public testing::TestWithParam<std::int64_t> {
- protected:
-  void SetUp() override { hwy::SetSupportedTargetsForTest(GetParam()); }
-  void TearDown() override { hwy::SetSupportedTargetsForTest(0); }
-
-  double uniform(double low, double high) { return std::uniform_real_distribution(low, high)(random_); }
-  int block_size(int frames_left) {
-    return std::min(frames_left, 1 + static_cast<int>(uniform(0, kTickFrames)));
-  }
-
-  std::vector<float> burst(int frames, int sounding) {
-    std::vector<float> samples(frames);
-    for (int i = 0; i < sounding; ++i) samples[i] = uniform(-1, 1);
-    return samples;
-  }
-
-  std::mt19937 random_{5};
-};
 
 INSTANTIATE_TEST_SUITE_P(Simd, Kernel, testing::ValuesIn(simd_targets()),
                          [](const auto& target) { return hwy::TargetName(target.param); });
 
-double error_db(const std::vector<float>& got, const std::vector<double>& wanted) {
-  double error = 0, energy = 0;
-  for (std::size_t i = 0; i < wanted.size(); ++i) {
-    error += std::pow(got[i] - wanted[i], 2);
-    energy += wanted[i] * wanted[i];
-  }
-  return power_db(error / energy);
-}
+namespace {
 
 TEST_P(Kernel, ResonatorsMatchComplexOscillators) {
   constexpr int kFrames = 3000;
@@ -85,6 +55,38 @@ TEST_P(Kernel, ResonatorsMatchComplexOscillators) {
   }
   EXPECT_LT(error_db(left, wanted_left), -60);
   EXPECT_LT(error_db(right, wanted_right), -60);
+}
+
+TEST_P(Kernel, EachSideOfAParallelFilterHasItsOwnInputAndGains) {
+  constexpr int kFrames = 700;
+  for (const std::size_t modes : {3, 20, 48, 70}) {
+    ParallelFilterModel model;
+    for (std::size_t i = 0; i < modes; ++i) {
+      model.resonances.push_back({.omega = uniform(0.01, 3),
+                                  .decay = uniform(1e-4, 0.01),
+                                  .left = {uniform(-1, 1), uniform(-1, 1)},
+                                  .right = {uniform(-1, 1), uniform(-1, 1)}});
+    }
+    const std::array inputs{burst(kFrames, 30), burst(kFrames, 90)};
+    auto outputs = inputs;
+    ParallelFilter filter(model);
+    for (int first = 0, frames = 0; first < kFrames; first += frames) {
+      frames = block_size(kFrames - first);
+      filter.process(&outputs[0][first], &outputs[1][first], &outputs[0][first], &outputs[1][first], frames);
+    }
+    for (int side = 0; side < 2; ++side) {
+      std::vector<double> wanted(kFrames);
+      for (const Resonance& r : model.resonances) {
+        const std::complex<double> pole = std::polar(std::exp(-r.decay), r.omega);
+        std::complex<double> phasor;
+        for (int t = 0; t < kFrames; ++t) {
+          phasor = phasor * pole + 1.0 * inputs[side][t];
+          wanted[t] += (phasor * (side == 0 ? r.left : r.right)).real();
+        }
+      }
+      EXPECT_LT(error_db(outputs[side], wanted), -70) << modes << " modes, side " << side;
+    }
+  }
 }
 
 TEST_P(Kernel, FreeModesGoOnAsTheirResonatorsWould) {
@@ -205,73 +207,6 @@ TEST_P(Kernel, AnUpsamplerKeepsATone) {
   }
 }
 
-struct DirectForm {
-  double b0, b1, b2, a1, a2;
-  double x1 = 0, x2 = 0, y1 = 0, y2 = 0;
-
-  double operator()(double x) {
-    const double y = b0 * x + b1 * x1 + b2 * x2 - a1 * y1 - a2 * y2;
-    x2 = x1, x1 = x, y2 = y1, y1 = y;
-    return y;
-  }
-};
-
-std::vector<double> plain_waveguide(const WaveguideModel& model, const std::vector<float>& input) {
-  const double fraction = (1 - model.fraction_samples) / (1 + model.fraction_samples);
-  std::vector<DirectForm> filters{{fraction, 1, 0, fraction, 0}};
-  for (const Allpass& section : model.dispersion) {
-    const double g = section.corner, a0 = 1 + section.damping * g + g * g;
-    const double a1 = 2 * (g * g - 1) / a0, a2 = (1 - section.damping * g + g * g) / a0;
-    filters.push_back({a2, a1, 1, a1, a2});
-  }
-  for (const LoopSection& s : model.loss) {
-    const double q = s.loss, qc = q * s.coupling, a1 = qc + q - 2, a2 = 1 - q;
-    filters.push_back({s.direct + s.band_gain * q, s.direct * a1 + s.low_gain * qc,
-                       s.direct * a2 - s.band_gain * q, a1, a2});
-  }
-  std::vector<double> output(input.size());
-  for (int n = 0; n < std::ssize(input); ++n) {
-    double wave = n >= model.delay_samples ? output[n - model.delay_samples] : 0;
-    for (DirectForm& filter : filters) wave = filter(wave);
-    output[n] = input[n] + model.gain * wave;
-  }
-  return output;
-}
-
-TEST_P(Kernel, PackedWaveguidesMatchPlainOnesAsTheyWake) {
-  constexpr int kFrames = 5000, kStrings = 21;
-  std::vector<WaveguideModel> models;
-  for (int i = 0; i < kStrings; ++i) {
-    models.push_back(
-        design_waveguide({55 * std::exp2(0.31 * i), 1e-4 * std::exp2(0.35 * i), {{0.5, 0.2, -0.001}, 9000}},
-                         48000, 0)
-            .model);
-  }
-  const std::vector<float> input = burst(kFrames, 40);
-  WaveguideBank bank(models);
-  std::vector<std::vector<float>> outputs(kStrings);
-  // One more string wakes with each block, so the others are repacked while they ring.
-  for (int block = 0, first = 0, frames = 0; first < kFrames; ++block, first += frames) {
-    frames = block_size(kFrames - first);
-    const auto is_awake = [&](int string) { return string * 8 % kStrings <= block; };
-    for (int string = 0; string < kStrings; ++string) {
-      if (!is_awake(string)) continue;
-      bank.wake(string);
-      std::copy_n(&input[outputs[string].size()], frames, bank[string].block.begin());
-    }
-    bank.process(frames);
-    for (int string = 0; string < kStrings; ++string) {
-      if (is_awake(string))
-        std::copy_n(bank[string].block.begin(), frames, std::back_inserter(outputs[string]));
-    }
-  }
-  for (int string = 0; string < kStrings; ++string) {
-    std::vector<double> wanted = plain_waveguide(models[string], input);
-    wanted.resize(outputs[string].size());
-    EXPECT_LT(error_db(outputs[string], wanted), -65) << "string " << string;
-  }
-}
-
 TEST_P(Kernel, BurstFilterMatchesConvolutionThroughOverlappingBursts) {
   constexpr int kFrames = 4000;
   const std::vector<float> taps = burst(333, 333);
@@ -343,6 +278,31 @@ TEST_P(Kernel, DiffuseNoiseHasItsStatedPowerAndDecay) {
       }
 
       EXPECT_NEAR(power_db(ratio / (0.25 * rate_hz)), 0, 1) << rate_hz << " Hz from " << from_s << " s";
+    }
+  }
+}
+
+// The lower bands run at a reduced rate, and every band's two noises come from one generator.
+TEST_P(Kernel, EachBandOfDiffuseNoiseHasItsPowerAndItsSidesAreIndependent) {
+  for (const double rate_hz : {44100.0, 96000.0}) {
+    for (const int band : {10, kLanes - 1, kLanes, 27}) {
+      DiffuseNoise noise(rate_hz, 1, 3);
+      DiffuseBandGains powers{};
+      powers[band] = 1;
+      const int ticks = static_cast<int>(rate_hz / kTickFrames);
+      double power = 0, product = 0;
+      for (int tick = 0; tick < ticks; ++tick) {
+        std::array<float, kTickFrames> left{}, right{};
+        noise.hold(powers, 1);
+        noise.tick();
+        noise.process(left.data(), right.data(), kTickFrames);
+        for (int t = 0; t < kTickFrames; ++t) {
+          power += left[t] * left[t] + right[t] * right[t];
+          product += 2 * left[t] * right[t];
+        }
+      }
+      EXPECT_NEAR(power_db(power / ticks / kTickFrames), 0, 0.7) << rate_hz << " Hz, band " << band;
+      EXPECT_NEAR(product / power, 0, 0.2) << rate_hz << " Hz, band " << band;
     }
   }
 }

@@ -2,7 +2,9 @@
 
 #include <gtest/gtest.h>
 
+#include "design/compile/compile.h"
 #include "design/instrument/scala.h"
+#include "engine/piano/piano.h"
 #include "tests/support/performance.h"
 
 namespace aliquot::test {
@@ -28,6 +30,52 @@ TEST(Masking, FadesAStringUnderALoudOneInItsBands) { EXPECT_LT(soft_note_left_db
 TEST(Masking, SparesAHeldKeyAndAStringInOtherBands) {
   EXPECT_NEAR(soft_note_left_db(73, 48, true), 0, 0.5);
   EXPECT_NEAR(soft_note_left_db(48, 96, false), 0, 0.5);
+}
+
+PianoModel piano_model(const Preset& preset, double rate_hz) {
+  return dynamic_cast<const Piano&>(*compile(preset, rate_hz)->instrument).model();
+}
+
+/// Under the pedal, so that the other strings ring along: a chord, and then its lowest key again and again,
+/// with blows in every part of a hop.
+Audio play_repeated_key(PianoModel model, int key) {
+  const double rate_hz = model.rate_hz;
+  const auto piano = std::make_unique<Piano>(std::move(model));
+  const int ticks = static_cast<int>(rate_hz / kTickFrames);
+  std::vector<float> left(static_cast<std::size_t>(ticks) * kTickFrames), right = left;
+  piano->set_pedal(Pedal::kSustain, 1);
+  for (const int interval : {0, 7, 16}) piano->note_on(0, key + interval, 90);
+  for (int tick = 0; tick < ticks; ++tick) {
+    piano->tick();
+    if (tick > 0 && tick % (ticks / 16 * 4 + 1) == 0) piano->note_on(0, key, 70);
+    const std::size_t first = static_cast<std::size_t>(tick) * kTickFrames;
+    piano->process(&left[first], &right[first], kTickFrames);
+  }
+  return {.rate_hz = rate_hz, .channels = {{left.begin(), left.end()}, {right.begin(), right.end()}}};
+}
+
+TEST(FreeStrings, SoundAsWaveguidesDoThroughRepeatedBlows) {
+  Preset preset = dry_preset("grand");
+  preset.piano.dampers.restrike_loss_db = 0;  // A waveguide takes that a round trip at a time.
+  for (const double rate_hz : {44100.0, 96000.0}) {
+    const PianoModel model = piano_model(preset, rate_hz);
+    PianoModel unfreed = model;
+    for (KeyModel& key : unfreed.keys) key.partials.clear();
+    for (const int key : {28, 55, 84}) {
+      const double error_db =
+          difference_db(play_repeated_key(unfreed, key), play_repeated_key(model, key), 0, 0.99);
+      EXPECT_LT(error_db, -50) << rate_hz << " Hz, key " << key;
+      EXPECT_GT(error_db, -120) << "no string was freed";
+    }
+  }
+}
+
+TEST(FreeStrings, EveryKeyOfEveryShippedPianoHasItsPoles) {
+  for (const char* name : {"grand", "upright", "steinway"}) {
+    const PianoModel model = piano_model(dry_preset(name), 48000);
+    for (const KeyModel& key : model.keys)
+      EXPECT_FALSE(key.partials.empty()) << name << ", key " << key.source_key;
+  }
 }
 
 Performance cluster(int first_key, int keys) {
