@@ -224,13 +224,13 @@ bool KeyVoice::free_modes(SpectralMix& strings, SpectralMix& knocks) noexcept {
 // A bent or damped loop has other poles than the model's.
 bool KeyVoice::can_free_string(const Waveguide& string) const noexcept {
   return motion_.ticks_to_freedom == 0 && motion_.string_damper == 0 && motion_.damping.owed == 0 &&
-         motion_.slip_frames == 0 && !is_driven_ && !has_attack_ && beats_.is_asleep() &&
-         phantoms_.is_asleep() && !string.is_bent() && !free_partials_.is_empty();
+         motion_.slip_frames == 0 && motion_.touch_tail_frames <= 0 && !filters_.is_active() &&
+         beats_.is_asleep() && phantoms_.is_asleep() && !string.is_bent() && !free_partials_.is_empty();
 }
 
 void KeyVoice::free_string(const Waveguide& string, const Waveguide* side) noexcept {
   free_partials_.take(string, side);
-  waveguide_rings_ = false;
+  waveguide_rings_ = is_driven_ = has_attack_ = false;
 }
 
 void KeyVoice::ring_free_modes(float damper, SpectralMix& strings, SpectralMix& knocks) noexcept {

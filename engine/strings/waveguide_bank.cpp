@@ -88,6 +88,7 @@ void WaveguideBank::set_apart(std::span<const int> indices) noexcept {
   for (const int index : indices) {
     if (const Place place = places_[index]; place.group >= 0)
       save_lane(groups_[place.group].pack, place.lane, strings_[index]);
+    strings_[index].count_force(false, 1);
     pack_next(index, groups_apart_, groups_apart_in_use_);
   }
 }

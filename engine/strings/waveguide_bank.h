@@ -39,7 +39,7 @@ class WaveguideBank {
   /// Turns each waking string's `block` from force into sound.
   void process(int frames) noexcept;
 
-  /// Between two calls of that, takes up to kMostApart strings aside, to run ahead of the rest in
+  /// Between two calls of that, takes up to kMostApart strings aside, to run ahead of the rest, unforced, in
   /// process_apart(). They must be put to sleep before the next process().
   void set_apart(std::span<const int> indices) noexcept;
   void process_apart(int frames) noexcept;

@@ -136,7 +136,7 @@ TEST_P(Kernel, FreePartialsGoOnAsTheirWaveguidesWould) {
     for (int tick = 0; tick < 3; ++tick) {
       for (int string = 0; string < 2; ++string) {
         bank.wake(string);
-        put_pulse(25 + 9 * string, 3 + string, bank[string]);
+        put_pulse(32 - 7 * string, 6 - 3 * string, bank[string]);
         bank[string].count_force(tick == 0, kTickFrames);
       }
       bank.process(kTickFrames);
@@ -169,7 +169,7 @@ TEST_P(Kernel, FreePartialsGoOnAsTheirWaveguidesWould) {
       }
     }
     EXPECT_LT(error_db(got, wanted), -60) << frequency_hz;
-    EXPECT_LT(error_db(got_force, wanted_force), -15) << frequency_hz;  // It lacks the partials over 4.8 kHz.
+    EXPECT_LT(error_db(got_force, wanted_force), -35) << frequency_hz;  // It lacks the partials over 4.8 kHz.
   }
 }
 

@@ -14,7 +14,8 @@ using test::GuitarPlayer;
 class GuitarTuning : public ::testing::TestWithParam<std::pair<const char*, double>> {};
 
 TEST_P(GuitarTuning, EveryFretIsWithinTwoCentsAndTheEndOfABendWithinFour) {
-  GuitarPlayer player(GuitarPlayer::voiced(GetParam().first, {"string_channels=low-first"}),
+  // The knock's noise would move a reading by up to 0.2 cents.
+  GuitarPlayer player(GuitarPlayer::voiced(GetParam().first, {"string_channels=low-first", "knock_db=-60"}),
                       GetParam().second);
   for (int string = 0; string < kGuitarStrings; ++string) {
     for (int fret = 0; fret <= 22; ++fret) {

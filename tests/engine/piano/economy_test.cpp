@@ -56,7 +56,8 @@ Audio play_repeated_key(PianoModel model, int key) {
 
 TEST(FreeStrings, SoundAsWaveguidesDoThroughRepeatedBlows) {
   Preset preset = dry_preset("grand");
-  preset.piano.dampers.restrike_loss_db = 0;  // A waveguide takes that a round trip at a time.
+  // These two reach a waveguide at once, and free modes with the next hop.
+  preset.piano.dampers.restrike_loss_db = preset.piano.resonance.halo = 0;
   for (const double rate_hz : {44100.0, 96000.0}) {
     const PianoModel model = piano_model(preset, rate_hz);
     PianoModel unfreed = model;

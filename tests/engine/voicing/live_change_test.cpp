@@ -87,7 +87,8 @@ TEST_P(LiveChange, AJumpToOtherKeysStringsLeavesTheChordAsItWas) {
 }
 
 TEST_P(LiveChange, IsLeftForTheNextNoteWhereItWouldOutlastABlock) {
-  Performance bass = Performance().press(0, 28, 80).press(0, 35, 80);
+  // A piano's strings stay in their waveguides while they are bent.
+  Performance bass = Performance().send(0, {0xE0, 0, 65}).press(0, 28, 80).press(0, 35, 80);
   const Audio untouched = bass.render(voiced(), 0.2, 192000);
   const Audio changed = bass.change(0.1, voiced({"a4_hz=445"})).render(voiced(), 0.2, 192000);
   EXPECT_LT(difference_db(untouched, changed, 0, 0.2), -100);
