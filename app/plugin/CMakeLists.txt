@@ -47,8 +47,10 @@ function(aliquot_plugin_format format path)
   target_compile_definitions(${target} PRIVATE ALIQUOT_VERSION="${PROJECT_VERSION}")
   target_compile_options(${target} PRIVATE $<$<CONFIG:Release>:-O1>)
   # Every symbol is bound on loading, and not on the audio thread. OpenGL drivers do not survive being unloaded.
-  target_link_options(${target} PRIVATE LINKER:--version-script=${exports},-z,now,-z,nodelete
-    $<$<NOT:$<OR:$<BOOL:${ALIQUOT_SANITIZE}>,$<BOOL:${ALIQUOT_FUZZ}>>>:LINKER:--no-undefined>)
+  target_link_options(${target} PRIVATE LINKER:--version-script=${exports},-z,now,-z,nodelete)
+  if(NOT ALIQUOT_SANITIZE AND NOT ALIQUOT_FUZZ)
+    target_link_options(${target} PRIVATE LINKER:--no-undefined)
+  endif()
   aliquot_warnings(${target})
   aliquot_unity(${target})
 endfunction()
