@@ -1,6 +1,6 @@
 #include "engine/dsp/phasor_wave.h"
 
-#include <cmath>
+#include <numbers>
 
 #undef HWY_TARGET_INCLUDE
 #define HWY_TARGET_INCLUDE "engine/dsp/phasor_wave.cpp"
@@ -57,8 +57,10 @@ HWY_EXPORT(sum_phasor_waves);
 
 void add_phasor_wave(std::span<const PhasorPack> packs, int decimation, float* wave) noexcept {
   constexpr float kHighestReducedOmega = 0.8F * std::numbers::pi_v<float>;
-  HWY_DYNAMIC_DISPATCH(sum_phasor_waves)
-  (packs, decimation, std::cos(kHighestReducedOmega / static_cast<float>(decimation)), wave);
+  const float square =
+      kHighestReducedOmega * kHighestReducedOmega / static_cast<float>(decimation * decimation);
+  const float rough_cosine = 1 - square / 2 * (1 - square / 12);
+  HWY_DYNAMIC_DISPATCH(sum_phasor_waves)(packs, decimation, rough_cosine, wave);
 }
 
 }  // namespace aliquot

@@ -19,8 +19,9 @@ template <int kPhases>
 HWY_INLINE void upsample_phases(const Upsampler::Taps* phases, int factor, const float* samples, int cycles,
                                 float* raised) {
   const FloatTag d;
-  for (int first = 0; first < factor; first += kPhases) {
-    for (int cycle = 0; cycle < cycles; cycle += kFloats) {
+  // The other way round, GCC would first copy every tap to the stack as a vector.
+  for (int cycle = 0; cycle < cycles; cycle += kFloats) {
+    for (int first = 0; first < factor; first += kPhases) {
       Floats sums[kPhases];
       for (Floats& sum : sums) sum = hn::Zero(d);
       for (int tap = 0; tap < Upsampler::kTapsPerPhase; ++tap) {

@@ -31,6 +31,7 @@ class Damper {
   /// range of light contact for half pedalling.
   float amount() const noexcept { return contact_ * contact_ * contact_ * scale_; }
 
+  float decay_per_s() const noexcept { return amount() * static_cast<float>(model_.decay_per_s); }
   float contact() const noexcept { return contact_; }
 
   /// How fast the key was let go; 1 is average.

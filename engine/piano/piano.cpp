@@ -211,8 +211,8 @@ void Piano::move_dampers() noexcept {
   for (const int key : moving_dampers_) {
     Damper& damper = dampers_[key];
     const float contact = damper.contact();
-    const float damping_per_s = damper.amount() * static_cast<float>(model_.keys[key].damper.decay_per_s);
-    const bool is_cleared = switch_pedal_.clears(key, action_.is_held(key), damping_per_s);
+
+    const bool is_cleared = switch_pedal_.clears(key, action_.is_held(key), damper.decay_per_s());
     if (damper.tick(is_cleared         ? 0
                     : pedals_reach_all ? action_.lift(key)
                                        : lift_of(key)) &&
