@@ -1,6 +1,6 @@
 #include "app/calibration/calibration_job.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "app/calibration/calibration_report.h"
 #include "app/calibration/find_performances.h"

@@ -1,6 +1,6 @@
 #include "app/calibration/find_performances.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <optional>

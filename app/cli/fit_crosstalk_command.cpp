@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "app/cli/fit_command.h"
 #include "app/media/sound_file.h"

@@ -1,6 +1,6 @@
 // The commands that only list things: presets, parameters and devices.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "app/cli/command.h"
 #include "app/cli/terminal.h"

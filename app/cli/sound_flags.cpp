@@ -1,6 +1,6 @@
 #include "app/cli/sound_flags.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "app/cli/terminal.h"
 #include "design/compile/compile.h"

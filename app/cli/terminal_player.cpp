@@ -1,6 +1,6 @@
 #include "app/cli/terminal_player.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "app/base/clock.h"
 #include "app/cli/part_flags.h"

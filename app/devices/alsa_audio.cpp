@@ -1,6 +1,6 @@
 // Audio through ALSA. Its plug layer converts our floats to whatever samples and channels the card has.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <atomic>
 #include <thread>

@@ -1,6 +1,6 @@
 #include "app/devices/alsa_cards.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <fstream>
 

@@ -1,6 +1,6 @@
 #include "app/devices/audio_backend.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <pthread.h>
 
 #include <algorithm>

@@ -1,6 +1,6 @@
 #include "app/devices/device_keeper.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <condition_variable>
 #include <map>

@@ -1,6 +1,6 @@
 // Audio through JACK, or through PipeWire's library for it.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

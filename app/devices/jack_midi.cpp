@@ -1,6 +1,6 @@
 // MIDI from JACK, each message with its frame. RtMidi would drop that.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <jack/midiport.h>
 
 #include <atomic>

@@ -1,6 +1,6 @@
 #include "app/devices/midi_inputs.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 // Audio through PulseAudio, or through PipeWire's server for it.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <mutex>

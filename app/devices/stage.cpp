@@ -1,6 +1,6 @@
 #include "app/devices/stage.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace aliquot {
 

@@ -1,6 +1,6 @@
 #include "app/editor/status_bars.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "app/base/clock.h"
 #include "app/editor/controls/instrument_list.h"

@@ -1,6 +1,6 @@
 #include "app/media/midi_piece.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <set>

@@ -1,6 +1,6 @@
 #include "app/media/render.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <random>
 

@@ -1,6 +1,6 @@
 #include "app/media/sound_writer.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sndfile.h>
 #include <unistd.h>
 

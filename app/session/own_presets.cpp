@@ -1,6 +1,6 @@
 #include "app/session/own_presets.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "app/session/saved_session.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "app/session/player_yaml.h"
 #include "design/base/input_error.h"

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "app/standalone/device_picker.h"
 #include "app/standalone/studio_views.h"

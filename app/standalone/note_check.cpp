@@ -1,6 +1,6 @@
 #include "app/standalone/note_check.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

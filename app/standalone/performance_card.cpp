@@ -1,6 +1,6 @@
 #include "app/standalone/performance_card.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "app/media/paths.h"
 #include "app/standalone/audio_input.h"

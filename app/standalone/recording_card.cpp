@@ -1,6 +1,6 @@
 #include "app/standalone/recording_card.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "app/editor/controls/keyboard_view.h"
 #include "app/media/paths.h"

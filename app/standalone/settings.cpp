@@ -1,6 +1,6 @@
 #include "app/standalone/settings.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "app/media/paths.h"
 #include "app/session/player_yaml.h"

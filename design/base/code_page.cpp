@@ -1,6 +1,6 @@
 #include "design/base/code_page.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <iconv.h>
 
 #include <algorithm>

@@ -1,6 +1,6 @@
 #include "design/base/key_names.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <array>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "design/compile/compile.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "design/base/input_error.h"
 #include "design/compile/compile_guitar.h"

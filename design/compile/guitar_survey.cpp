@@ -1,6 +1,6 @@
 #include "design/compile/guitar_survey.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>

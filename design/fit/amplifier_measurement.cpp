@@ -1,6 +1,6 @@
 #include "design/fit/amplifier_measurement.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

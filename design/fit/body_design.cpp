@@ -1,6 +1,6 @@
 #include "design/fit/body_design.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "design/fit/ear_responses.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -2,7 +2,7 @@
 
 #include <algorithm>
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "design/base/input_error.h"
 #include "design/fit/body_design.h"

@@ -1,6 +1,6 @@
 #include "design/fit/measurement_tables.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

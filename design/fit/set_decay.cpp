@@ -1,6 +1,6 @@
 #include "design/fit/set_decay.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "design/instrument/scala.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

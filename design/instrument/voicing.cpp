@@ -1,6 +1,6 @@
 #include "design/instrument/voicing.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

@@ -1,6 +1,6 @@
 #include "design/math/response.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

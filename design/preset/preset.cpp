@@ -1,6 +1,6 @@
 #include "design/preset/preset.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <tuple>

@@ -1,6 +1,6 @@
 #include "design/preset/stages_yaml.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "design/preset/yaml_writer.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <utility>

@@ -1,7 +1,7 @@
 // libFuzzer targets, chosen by ALIQUOT_FUZZ_TARGET. Each may refuse its input with an InputError and
 // do nothing else wrong. docs/limits.md says how to run them.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <sys/mman.h>
 #include <unistd.h>
 

@@ -1,7 +1,7 @@
 // Prints the longest that each step keeps a host waiting, over every shipped preset at 48 and 192 kHz. Fails
 // if one takes more than half a second.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <ctime>

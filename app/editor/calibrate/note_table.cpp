@@ -1,6 +1,6 @@
 #include "app/editor/calibrate/note_table.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "app/editor/controls/keyboard_view.h"
 #include "app/editor/ui/menus.h"

@@ -1,6 +1,6 @@
 #include "app/editor/calibrate/performance_table.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "app/editor/controls/names.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <array>

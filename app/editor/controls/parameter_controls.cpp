@@ -1,6 +1,6 @@
 #include "app/editor/controls/parameter_controls.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

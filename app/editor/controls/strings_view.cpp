@@ -1,6 +1,6 @@
 #include "app/editor/controls/strings_view.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

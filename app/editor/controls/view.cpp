@@ -1,6 +1,6 @@
 #include "app/editor/controls/view.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace aliquot::panel {
 

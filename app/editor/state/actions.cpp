@@ -1,6 +1,6 @@
 #include "app/editor/state/actions.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

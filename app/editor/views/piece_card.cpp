@@ -1,6 +1,6 @@
 #include "app/editor/views/piece_card.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <cmath>
 

@@ -1,6 +1,6 @@
 #include "app/plugin/core/shipped_files.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <unistd.h>
 
 #include <algorithm>

@@ -1,6 +1,6 @@
 #include "app/plugin/lv2/lv2_plugin.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <lv2/atom/util.h>
 #include <lv2/midi/midi.h>
 #include <lv2/time/time.h>

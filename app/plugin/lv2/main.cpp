@@ -1,7 +1,7 @@
 // Writes the Turtle files of the LV2 bundle from the parameter table and the shipped presets, during the
 // build.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "app/plugin/core/host_parameters.h"
 #include "app/plugin/core/identity.h"

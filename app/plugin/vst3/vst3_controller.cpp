@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <travesty/unit.h>
 
 #include "app/plugin/core/identity.h"

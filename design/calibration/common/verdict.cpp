@@ -1,6 +1,6 @@
 #include "design/calibration/common/verdict.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 namespace aliquot {
 namespace {

@@ -1,6 +1,6 @@
 #include "design/calibration/input/decent_sampler.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <pugixml.hpp>

@@ -1,6 +1,6 @@
 #include "design/calibration/input/sfz_region.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 

@@ -1,6 +1,6 @@
 #include "design/calibration/music/align.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <algorithm>
 #include <cmath>

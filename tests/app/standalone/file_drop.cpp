@@ -1,6 +1,6 @@
 #include "tests/app/standalone/file_drop.h"
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include <memory>
 

@@ -1,4 +1,4 @@
-#include <fmt/core.h>
+#include <fmt/format.h>
 
 #include "tests/app/standalone/file_drop.h"
 #include "tests/app/standalone/panel_window.h"

@@ -1,6 +1,6 @@
 // What a change of parameter does to notes that are ringing.
 
-#include <fmt/core.h>
+#include <fmt/format.h>
 #include <gtest/gtest.h>
 
 #include "engine/core/decibels.h"
