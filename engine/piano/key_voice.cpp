@@ -193,10 +193,10 @@ void KeyVoice::tick() noexcept {
   if (motion_.contact_ticks > 0) --motion_.contact_ticks;
   if (motion_.ticks_to_freedom > 0) --motion_.ticks_to_freedom;
   if (motion_.touch_tail_frames > 0 && !hammer_.in_contact()) motion_.touch_tail_frames -= kTickFrames;
-  tick_free_string(motion_.string_damper);
+  tick_free_partials(motion_.string_damper);
 }
 
-void KeyVoice::tick_free_string(float damper) noexcept {
+void KeyVoice::tick_free_partials(float damper) noexcept {
   motion_.damping.owed += damper;
   motion_.slip_frames += (bend_ratio_ - hop_bend_ratio_) * kTickFrames;
 }
@@ -222,13 +222,13 @@ bool KeyVoice::free_modes(SpectralMix& strings, SpectralMix& knocks) noexcept {
 }
 
 // A bent or damped loop has other poles than the model's.
-bool KeyVoice::can_free_string(const Waveguide& string) const noexcept {
+bool KeyVoice::can_free_partials(const Waveguide& string) const noexcept {
   return motion_.ticks_to_freedom == 0 && motion_.string_damper == 0 && motion_.damping.owed == 0 &&
          motion_.slip_frames == 0 && motion_.touch_tail_frames <= 0 && !filters_.is_active() &&
          beats_.is_asleep() && phantoms_.is_asleep() && !string.is_bent() && !free_partials_.is_empty();
 }
 
-void KeyVoice::free_string(const Waveguide& string, const Waveguide* side) noexcept {
+void KeyVoice::free_partials(const Waveguide& string, const Waveguide* side) noexcept {
   free_partials_.take(string, side);
   waveguide_rings_ = is_driven_ = has_attack_ = false;
 }

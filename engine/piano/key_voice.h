@@ -62,18 +62,18 @@ class KeyVoice {
 
   void tick() noexcept;
 
-  /// In its place once the string is free. It is needed only under a damper, or in the hop of a bend.
-  void tick_free_string(float damper) noexcept;
+  /// In its place once the waveguides are asleep. It is needed only under a damper, or in the hop of a bend.
+  void tick_free_partials(float damper) noexcept;
 
   /// As a hop starts: lets the modes that a blow has set ringing go on as free modes, if it is time. Returns
   /// whether it was. `strings` is at the full rate and ahead of the board, and `knocks` at the reduced rate.
   bool free_modes(SpectralMix& strings, SpectralMix& knocks) noexcept;
 
   /// After that: whether the ringing of its waveguide may go on as free modes too.
-  bool can_free_string(const Waveguide& string) const noexcept;
+  bool can_free_partials(const Waveguide& string) const noexcept;
 
   /// Takes it. The caller fades the waveguides out over the hop. `side` is null unless has_side().
-  void free_string(const Waveguide& string, const Waveguide* side) noexcept;
+  void free_partials(const Waveguide& string, const Waveguide* side) noexcept;
 
   /// Before ring_free_modes(), as FreePartials::add_force().
   void add_free_force(const SpectralMix& strings, float* force) noexcept {

@@ -286,7 +286,7 @@ void Piano::tick() noexcept {
   diffuse_.tick();
   for (const int key : in_waveguides_) voices_[key].tick();
   for (const int key : (ringing_ & (damped_ | hidden_ | bent_in_hop_)).without(in_waveguides_))
-    voices_[key].tick_free_string(string_damper(key));
+    voices_[key].tick_free_partials(string_damper(key));
   follow_bends();
   if (hop_frame_ == 0) start_hop();
   strike_waiting_keys();

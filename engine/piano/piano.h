@@ -94,7 +94,7 @@ class Piano final : public Instrument, public GradualTakeOver {
 
   // In piano_hop.cpp.
   void start_hop() noexcept;
-  void free_strings(KeySet keys, int channel) noexcept;
+  void free_partials(KeySet keys, int channel) noexcept;
   void fade_waveguides(int key, int channel, int first_frame) noexcept;
   void feed_free_resonance(int key) noexcept;
 

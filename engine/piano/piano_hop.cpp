@@ -30,12 +30,12 @@ void Piano::start_hop() noexcept {
     KeySet strings;
     for (const int key : keys[channel] & in_waveguides_) {
       if (strings_left == 0 || sections >= kSectionsFreedPerHop) break;
-      if (!voices_[key].can_free_string(strings_[key])) continue;
+      if (!voices_[key].can_free_partials(strings_[key])) continue;
       strings.set(key);
       --strings_left;
       sections += model_.keys[key].string.dispersion.size();
     }
-    if (!strings.empty()) free_strings(strings, channel);
+    if (!strings.empty()) free_partials(strings, channel);
     if (sections >= kSectionsFreedPerHop) freed = kKeysFreedPerHop;
     for (const int key : keys[channel]) {
       if (freed < kKeysFreedPerHop && voices_[key].free_modes(string_modes_, knock_modes_)) ++freed;
@@ -50,7 +50,7 @@ void Piano::start_hop() noexcept {
 }
 
 // The waveguides play the whole hop now, so a blow that comes within it finds them empty.
-void Piano::free_strings(KeySet keys, int channel) noexcept {
+void Piano::free_partials(KeySet keys, int channel) noexcept {
   std::array<int, 2 * kStringsFreedPerHop> indices;
   std::size_t count = 0;
   for (const int key : keys) {
@@ -59,7 +59,7 @@ void Piano::free_strings(KeySet keys, int channel) noexcept {
   }
   strings_.set_apart(std::span(indices).first(count));
   for (const int key : keys)
-    voices_[key].free_string(strings_[key], voices_[key].has_side() ? &strings_[side_of(key)] : nullptr);
+    voices_[key].free_partials(strings_[key], voices_[key].has_side() ? &strings_[side_of(key)] : nullptr);
   if (!std::exchange(has_fading_force_, true)) std::ranges::fill(fading_force_, 0.0F);
   for (int tick = 0; tick < ticks_per_hop_; ++tick) {
     strings_.process_apart(kTickFrames);

@@ -54,7 +54,7 @@ Audio play_repeated_key(PianoModel model, int key) {
   return {.rate_hz = rate_hz, .channels = {{left.begin(), left.end()}, {right.begin(), right.end()}}};
 }
 
-TEST(FreeStrings, SoundAsWaveguidesDoThroughRepeatedBlows) {
+TEST(FreePartials, SoundAsWaveguidesDoThroughRepeatedBlows) {
   Preset preset = dry_preset("grand");
   // These two reach a waveguide at once, and free modes with the next hop.
   preset.piano.dampers.restrike_loss_db = preset.piano.resonance.halo = 0;
@@ -66,12 +66,12 @@ TEST(FreeStrings, SoundAsWaveguidesDoThroughRepeatedBlows) {
       const double error_db =
           difference_db(play_repeated_key(unfreed, key), play_repeated_key(model, key), 0, 0.99);
       EXPECT_LT(error_db, -50) << rate_hz << " Hz, key " << key;
-      EXPECT_GT(error_db, -120) << "no string was freed";
+      EXPECT_GT(error_db, -120) << "no partials were freed";
     }
   }
 }
 
-TEST(FreeStrings, EveryKeyOfEveryShippedPianoHasItsPoles) {
+TEST(FreePartials, EveryKeyOfEveryShippedPianoHasItsPoles) {
   for (const char* name : {"grand", "upright", "steinway"}) {
     const PianoModel model = piano_model(dry_preset(name), 48000);
     for (const KeyModel& key : model.keys)
