@@ -5,8 +5,8 @@ description: The electric guitar through an amplifier and a cabinet. Drive goes 
 credits: Fitted to Emilyguitar by D. Smolken of Karoryfer (CC0), and to a cabinet's response by Kristoffer Ekstrand
   (Adventure Kid, CC BY 4.0). The amplifier's curve and tone are guesses
 amplifier:
-  input_gain_db: -11.776
-  output_gain_db: 9.84
+  input_gain_db: -11.824
+  output_gain_db: 9.9061
   level: 0.5011872
   branches: 1
   curves: |
