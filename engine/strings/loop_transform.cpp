@@ -58,7 +58,7 @@ void find_loop_phasors(const Loops& loops, const PoleLanes& lanes, std::array<Co
     const ComplexFloats step = load_complex(lanes.step.real, lanes.step.imaginary, lane);
     const ComplexFloats back = complex_of(1) - step;
     const Poles poles{.z = complex_of(1) / back, .back = back, .step = step};
-    ComplexFloats waves[2];
+    ComplexFloats waves[2] = {complex_of(0), complex_of(0)};
     transform_lines(loops, poles, waves);
     for (std::size_t i = 0; i < design.dispersion.size(); ++i) {
       for (int j = 0; j < 2; ++j)
