@@ -26,6 +26,8 @@ elseif(ALIQUOT_SANITIZE OR ALIQUOT_FUZZ)
     ENVIRONMENT LSAN_OPTIONS=suppressions=${CMAKE_CURRENT_SOURCE_DIR}/support/leaks.supp:print_suppressions=0)
 endif()
 
+list(GET test_properties 1 test_timeout_s)
+
 # One test program for each folder, linked only with what it tests.
 function(aliquot_suite folder)
   file(GLOB sources CONFIGURE_DEPENDS ${folder}/*.cpp)
@@ -61,6 +63,7 @@ find_package(X11 REQUIRED)
 aliquot_suite(app/calibrate aliquot_media test_sandbox)
 aliquot_suite(app/cli aliquot_media test_sandbox)
 aliquot_suite(app/editor aliquot_editor)
+target_compile_definitions(test_app_editor PRIVATE ALIQUOT_TEST_TIMEOUT_S=${test_timeout_s})
 aliquot_suite(app/fit aliquot_media test_sandbox)
 aliquot_suite(app/live aliquot_devices test_sandbox)
 add_library(mock_card MODULE support/alsa/mock_card.cpp)

@@ -102,7 +102,8 @@ struct Neck {
   }
 
   int string_at(float y) const {
-    return std::clamp(static_cast<int>(6 * (board.bottom() - y) / board.height), 0, 5);
+    // With no pointer in the window, `y` is far beyond any `int`.
+    return static_cast<int>(std::clamp(6 * (board.bottom() - y) / board.height, 0.0F, 5.0F));
   }
   int fret_at(float x) const {
     int fret = 0;

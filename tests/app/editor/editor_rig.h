@@ -49,7 +49,8 @@ class EditorRig {
 
   /// For what other threads do.
   bool eventually(const std::function<bool()>& condition) {
-    const auto deadline = std::chrono::steady_clock::now() + std::chrono::seconds(250);
+    const auto deadline =
+        std::chrono::steady_clock::now() + std::chrono::seconds(ALIQUOT_TEST_TIMEOUT_S - 50);
     for (; !condition() && std::chrono::steady_clock::now() < deadline; frame())
       std::this_thread::sleep_for(std::chrono::milliseconds(10));
     settle();

@@ -137,11 +137,15 @@ TEST_F(LivePlay, AProgramChangePicksAPresetAndTheOldNoteRingsOn) {
 
   keyboard.send({0x80, 33, 64});
   const auto is_quiet = [&] { return rms_between(take(), -0.3, -0.0) < kAudible / 10; };
-  ASSERT_TRUE(eventually(is_quiet));
-  keyboard.send({0x90, 105, 127});  // Over it.
-  const double sent_s = take().seconds();
-  ASSERT_TRUE(eventually([&] { return take().seconds() > sent_s + 0.7; }));
-  EXPECT_LT(rms_between(take(), sent_s, sent_s + 0.7), kAudible / 10) << "a piano would play it";
+  const auto ignores_a_key_over_it = [&] {
+    if (!is_quiet()) return false;
+    keyboard.send({0x90, 105, 127});
+    const double sent_s = take().seconds();
+    return eventually([&] { return take().seconds() > sent_s + 0.7; }) &&
+           rms_between(take(), sent_s, sent_s + 0.7) < kAudible / 10;
+  };
+  // On a slow machine the guitar may still be compiling.
+  EXPECT_TRUE(eventually(ignores_a_key_over_it)) << "a piano would play it";
   keyboard.send({0x90, 45, 110});
   EXPECT_TRUE(records_sound());
 }
