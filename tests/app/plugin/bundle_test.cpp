@@ -29,6 +29,9 @@ TEST(PluginBundles, TheLv2DescriptionIsValid) {
 }
 
 TEST(PluginBundles, JalvPlaysACopyOfTheLv2) {
+#ifdef ALIQUOT_SANITIZED
+  GTEST_SKIP() << "jalv lacks the sanitizer's runtime, which this plug-in needs";
+#endif
   for (const char* program : {"jackd", "jalv", "jack_midiseq", "jack_rec"}) SKIP_WITHOUT_PROGRAM(program);
   Sandbox sandbox;
   std::filesystem::create_directory(sandbox / "lv2");

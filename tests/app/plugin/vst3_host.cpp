@@ -75,8 +75,8 @@ constexpr v3_bstream kStreamFunctions{
 class Vst3Host final : public PluginHost {
  public:
   explicit Vst3Host(int rate_hz) {
-    v3_plugin_factory** factory =
-        entry_point<v3_plugin_factory**()>(ALIQUOT_VST3_LIBRARY, "GetPluginFactory")();
+    auto* const factory =
+        static_cast<v3_plugin_factory**>(entry_point<void*()>(ALIQUOT_VST3_LIBRARY, "GetPluginFactory")());
     v3_class_info about;
     v3_cpp_obj(factory)->get_class_info(factory, 0, &about);
     v3_funknown** made = nullptr;
